@@ -10,12 +10,12 @@ from distributed import LocalCluster
 
 from cso_plugins import Swarm
 from cso_plugins.bench.cli import main
-from cso_plugins.bench.reproduce import adcso, measure, verdicts
+from cso_plugins.bench.reproduce import adcso, evidence, measure, verdicts
 from cso_plugins.bench.reproduce.attempt import Attempt
 from cso_plugins.bench.reproduce.clustering import f_measure
 from cso_plugins.bench.reproduce.command import REPRODUCTIONS
 from cso_plugins.bench.reproduce.generations import Cats
-from cso_plugins.bench.reproduce.plan import Effort, Outcome, Printed, benchmark_function
+from cso_plugins.bench.reproduce.plan import READINGS, Effort, Outcome, Printed, benchmark_function
 from cso_plugins.bench.runs.execution import Execution
 
 
@@ -43,10 +43,10 @@ def journal():
     ("name", "length", "only", "printed", "plots"),
     [
         ("chapter", 3, "sphere", 4, 0),
-        ("adcso", 1, "trid", 9, 2),
-        ("csom", 150, "sphere", 9 + 14, 2),
-        ("vmcso", 1, "ackley", 30 + 1, 4),
-        ("icso", 1, "sphere", 27 + 5, 2),
+        ("adcso", 1, "trid", 6 + 3, 2),
+        ("csom", 150, "sphere", 7 + 14 + 4, 2),
+        ("vmcso", 1, "ackley", 30 + 36, 4),
+        ("icso", 1, "sphere", 27 + 16, 2),
         ("clustering", 150, "iris", 16, 0),
     ],
 )
@@ -54,8 +54,11 @@ def journal():
 def test_each_table_has_the_papers_figure_ours_moved_and_a_verdict(capsys, name, length, only, printed, plots):
     figures = reproduce(name, "--runs", 1, f"--{REPRODUCTIONS[name].unit}", length, "--only", only)
     assert figures["paper"].count() == figures["verdict"].count() == printed
-    assert np.isfinite(figures.loc[figures["verdict"] != verdicts.NOT_RUN, ["ours", "moved"]]).all(axis=None)
-    assert (figures["ours"] != figures["moved"]).any()
+    made = figures[figures["verdict"] != verdicts.NOT_RUN]
+    counted = made[made["table"] != READINGS]
+    assert np.isfinite([*made["ours"], *counted["moved"]]).all()
+    assert (counted["ours"] != counted["moved"]).any()
+    assert counted["evidence"].notna().equals(counted["verdict"].isin(verdicts.DIFFERING))
     page = Path("folder/report.html").read_text(encoding="utf-8").replace("&#39;", "'")
     assert page.count("<figure>") == plots
     for shown in (capsys.readouterr().out, page):
@@ -103,8 +106,10 @@ def test_a_failed_run_is_reported_and_the_rest_goes_on(monkeypatch, capsys):
     assert "CSO failed on trid" in capsys.readouterr().err
 
 
-def test_every_cell_gets_its_first_run_before_any_gets_its_second():
-    planned = measure.attempts(REPRODUCTIONS["icso"].cells(Effort(runs=3, length=1)), seed=1)
+@pytest.mark.parametrize("name", ["adcso", "csom", "vmcso", "icso"])
+def test_every_cell_and_reading_gets_its_first_run_before_any_gets_its_second(name):
+    cells = REPRODUCTIONS[name].cells(Effort(runs=3, length=100))
+    planned = measure.attempts(cells + evidence.reading_cells(REPRODUCTIONS[name].reasons, cells), seed=1)
     assert [each.number for each in planned] == sorted(each.number for each in planned)
     assert len({tuple(each.identity.values()) for each in planned}) == len(planned)
 
@@ -200,12 +205,6 @@ def test_cso_and_csomtl_match_the_cso_m_paper_only_at_the_origin():
     assert figures.loc["CSO", "ours"] == pytest.approx(226, rel=0.25)
     assert figures.loc["CSOMTL", "ours"] < 1e-9
     assert figures.loc["CSOMTL", "moved"] > 10
-
-
-def test_the_icso_papers_michalewicz_figures_are_above_those_of_its_first_cats():
-    problem = benchmark_function("michalewicz", 30).build(None)
-    first = np.random.default_rng(0).uniform(0, np.pi, (30 * 100, 30))
-    assert problem.function(first).reshape(30, 100).min(axis=1).mean() == pytest.approx(-7, abs=0.5)
 
 
 def test_f_measure_by_hand():

@@ -1,20 +1,21 @@
 """Table III and Fig. 2 of Orouskhani, Orouskhani and Teshnehlab, with the settings of their program."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import (
-    READINGS,
     Cell,
     Effort,
     Outcome,
     Printed,
+    Reading,
     Reason,
     Reproduction,
     Trial,
     benchmark_function,
     final_values,
 )
+from cso_plugins.bench.reproduce.readings import run_on, with_options
 
 _TABLE = "Table III: average solution, best solution and best iteration"
 _DECIMALS = 6  # the program writes its curve with this many
@@ -57,25 +58,38 @@ def _cells(effort: Effort) -> list[Cell]:
     for function, row in _ROWS.items():
         subject = benchmark_function(function, row.dim, row.box, offset=100 if function == "griewank" else 0)
         limit = row.velocity_limit / (row.start[1] - row.start[0])
-        half_step = 0.5 / row.dim  # the program counts coordinates from 0, and the text from 1
-        program = {"vmax": None, "v0": limit, "ws": 0.15 + half_step, "c1": 2 - half_step, "blend": "in_place"}
-        forms: list[tuple[str, str, str, dict[str, Any], tuple[float, float, int]]] = [
-            (_TABLE, "CSO", "CSO", {}, row.cso),
-            (_TABLE, "ADCSO", "ADCSO", {}, row.adcso),
-            (READINGS, "ADCSO as programmed", "ADCSO", program, row.adcso),
-        ]
-        for table, label, name, options, (average, final, iteration) in forms:
+        for name, (average, final, iteration) in (("CSO", row.cso), ("ADCSO", row.adcso)):
             longer = (function, name) == ("ackley", "CSO")
             length = effort.length * _GENERATIONS_OF_CSO_ON_ACKLEY // _GENERATIONS if longer else effort.length
-            cats = Cats(name, {"pop_size": 160, "mr": 0.02, "vmax": limit} | options, start=row.start, marks=length)
+            cats = Cats(name, {"pop_size": 160, "mr": 0.02, "vmax": limit}, start=row.start, marks=length)
             trial, printed = Trial(cats, subject, length, effort.runs), Printed(final, precision=0.5 * 10**-_DECIMALS)
             cells += [
-                Cell(table, function, "average", label, Printed(average), trial, average_solution),
-                Cell(table, function, "best", label, printed, trial, final_values, plot=function),
-                Cell(table, function, "iteration", label, Printed(iteration, factor=1.25), trial, best_iteration),
+                Cell(_TABLE, function, "average", name, Printed(average), trial, average_solution),
+                Cell(_TABLE, function, "best", name, printed, trial, final_values, plot=function),
+                Cell(_TABLE, function, "iteration", name, Printed(iteration, factor=1.25), trial, best_iteration),
             ]
     return cells
 
+
+def _as_programmed(trial: Trial) -> Trial:
+    half_step = 0.5 / trial.subject.build(None).dim  # the program counts coordinates from 0, and the text from 1
+    limit = trial.algorithm.options["vmax"]
+    return with_options(vmax=None, v0=limit, ws=0.15 + half_step, c1=2 - half_step, blend="in_place")(trial)
+
+
+_REASONS = (
+    Reason(
+        "The paper's figures are its program's, which differs from its equations.",
+        algorithms=("ADCSO",),
+        readings=(Reading("as programmed", [_as_programmed], moved=True),),
+    ),
+    Reason(
+        "The paper gives no dimension for Zakharov. 10 variables fit its best iterations. The average is ruled by the "
+        "first few values, and needs fewer.",
+        subjects=("zakharov",),
+        readings=(Reading("3 variables", [run_on(benchmark_function("zakharov", 3, _ROWS["zakharov"].box))]),),
+    ),
+)
 
 REPRODUCTION = Reproduction(
     summary="ADCSO against CSO: Table III of Orouskhani and others",
@@ -93,22 +107,7 @@ REPRODUCTION = Reproduction(
         "We swap the paper's ranges for Trid and Zakharov, which gives each its usual one. The minimum of Trid is "
         "-210, not the printed -200.",
     ),
-    reasons=(
-        Reason(
-            "The paper gives no dimension for Zakharov. 10 variables fit its best iterations better than 5 or 30, but "
-            "the average is ruled by the first few values, and does not fit.",
-            subjects=("zakharov",),
-        ),
-        Reason(
-            "The paper's figures are its program's, which differs from its equations. As programmed, nearly all "
-            "agree: see the other readings.",
-            algorithms=("ADCSO",),
-        ),
-        Reason(
-            "Not confirmed. A run that stalls ends its curve early, which also raises the average up to there. The "
-            "paper's curve is the mean of 50 runs, and goes on falling while any of them gains.",
-        ),
-    ),
+    reasons=_REASONS,
     unit="generations",
     quick=Effort(runs=1, length=_GENERATIONS),
     full=Effort(runs=50, length=_GENERATIONS),

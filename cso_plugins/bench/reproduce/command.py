@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cso_plugins.bench.report.results import as_csv
-from cso_plugins.bench.reproduce import adcso, chapter, clustering, csom, icso, measure, page, text, vmcso
+from cso_plugins.bench.reproduce import adcso, chapter, clustering, csom, evidence, icso, measure, page, text, vmcso
 from cso_plugins.bench.reproduce.datasets import add_csv_arguments, read_datasets
 from cso_plugins.bench.reproduce.plan import Cell, Effort, Reproduction
 from cso_plugins.bench.runs.execution import Execution, telling_how_to_resume
@@ -68,6 +68,7 @@ def run(args: argparse.Namespace) -> int:
     effort, seed = _effort(reproduction, args), checks.whole("--seed", args.seed, 0)
     execution, copy = Execution.from_arguments(args), _csv_file(args.out)
     cells, described = _cells(reproduction, effort, args)
+    cells += evidence.reading_cells(reproduction.reasons, cells)
     limits.check({"--runs": effort.runs, "cells": len(cells)}, limits.POINTS)
     folder = _open_folder(args, None if copy else args.out, settings(args.reproduction, effort.length, seed))
     introduction = [*text.introduction(reproduction, effort), f"The seed is {seed}.", *described]

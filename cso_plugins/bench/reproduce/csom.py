@@ -2,20 +2,22 @@
 
 import pandas as pd
 
-from cso_plugins.bench.reproduce import verdicts
+from cso_plugins.bench.reproduce import evidence, verdicts
 from cso_plugins.bench.reproduce.plan import (
-    READINGS,
     VMAX,
     Cell,
     Effort,
     Printed,
+    Reading,
     Reason,
     Reproduction,
     Trial,
     benchmark_function,
     variant,
 )
+from cso_plugins.bench.reproduce.readings import run_by, shortened, with_formula
 from cso_plugins.bench.runs.entrant import Entrant
+from cso_plugins.engine.arrays import Array
 
 _SIZE = 50
 _PLAIN_PSO = {"w": 1.0, "adaptive": False, "pertube_best": False, "max_velocity_rate": VMAX}
@@ -41,22 +43,17 @@ _ALGORITHMS: dict[str, tuple[Entrant, tuple[float, ...]]] = {
     "CSOM": (variant("CSOM", pop_size=_SIZE, mr=0.8), (0, 924, 0, 0, 1538, -0.514)),
     "CSOMTL": (variant("CSOMTL", pop_size=_SIZE), (0, 802, 0, 0, 511, -0.502)),
 }
-_OTHER_FORMS = {
-    "CSOM.05": (variant("CSOM", pop_size=_SIZE, mr=0.05), _ALGORITHMS["CSOM"][1]),
-    "CSO, inventors' form": (variant("CSO", **_CSO), _ALGORITHMS["CSO"][1]),
-}
 
 
 def _cells(effort: Effort) -> list[Cell]:
     cells = []
-    for table, algorithms in ((_TABLE, _ALGORITHMS), (READINGS, _OTHER_FORMS)):
-        for index, (function, decimals) in enumerate(_DECIMALS.items()):
-            subject = benchmark_function(function, 2 if function == "ackley" else 50, (-30, 30))
-            for label, (entrant, row) in algorithms.items():
-                runs = effort.peer_runs if entrant.host == "pymoo" and effort.peer_runs else effort.runs
-                printed = Printed(row[index], precision=0.5 * 10**-decimals)
-                trial = Trial(entrant, subject, effort.length, runs)
-                cells.append(Cell(table, function, "", label, printed, trial, plot=function * (table == _TABLE)))
+    for index, (function, decimals) in enumerate(_DECIMALS.items()):
+        subject = benchmark_function(function, 2 if function == "ackley" else 50, (-30, 30))
+        for label, (entrant, row) in _ALGORITHMS.items():
+            runs = effort.peer_runs if entrant.host == "pymoo" and effort.peer_runs else effort.runs
+            printed = Printed(row[index], precision=0.5 * 10**-decimals)
+            trial = Trial(entrant, subject, effort.length, runs)
+            cells.append(Cell(_TABLE, function, "", label, printed, trial, plot=function))
     return cells
 
 
@@ -71,43 +68,74 @@ def _mean_ranks(figures: pd.DataFrame) -> pd.DataFrame:
     return rows.reset_index().assign(table="Table 3: ranks over the functions", detail="")
 
 
+def _rosenbrock_without_the_inner_square(x: Array) -> Array:
+    head, tail = x[:, :-1], x[:, 1:]
+    return (100 * (tail - head) ** 2 + (head - 1) ** 2).sum(axis=1)
+
+
+_NO_INNER_SQUARE = with_formula("no inner square", _rosenbrock_without_the_inner_square)
+_WITH_A_MINIMUM_OF_0 = ("ackley", "rastrigin", "griewank", "sphere", "rosenbrock")
+_REASONS = (
+    Reason(
+        "Weierstrass is never negative, so the paper's figures are of another function or offset. With a period of 1, "
+        "it has optima all over this box, moved or not.",
+        subjects=("weierstrass",),
+        holds=lambda row, outcome: bool(row["paper"] < 0),
+        evidence=evidence.IMPOSSIBLE,
+    ),
+    Reason(
+        "For PSO, DE and CSO the paper's Rosenbrock is 140 to 350 times its sphere, as a quadratic function would be. "
+        "Its figures are those of Rosenbrock with x[i] in place of x[i]² in the first term.",
+        subjects=("rosenbrock",),
+        readings=(Reading("no inner square", [_NO_INNER_SQUARE]),),
+    ),
+    Reason(
+        "The paper's loop (Algorithm 3) evaluates every individual again in each generation. If its DE does so too, "
+        "it gets half as many generations, which matters to DE/rand alone, since the other two stall early.",
+        subjects=("griewank", "sphere"),
+        algorithms=("DE/rand",),
+        readings=(Reading("half the budget", [shortened(0.5)]),),
+    ),
+    Reason(
+        "Both hold: Rosenbrock has no inner square, and DE/rand gets half as many generations.",
+        subjects=("rosenbrock",),
+        algorithms=("DE/rand",),
+        readings=(Reading("no inner square, half the budget", [_NO_INNER_SQUARE, shortened(0.5)]),),
+    ),
+    Reason(
+        "The paper describes CSO with a random step and a roulette, while its first author's program has a fixed step "
+        "and a threshold.",
+        subjects=_WITH_A_MINIMUM_OF_0,
+        algorithms=("CSO",),
+        readings=(Reading("inventors' form", [run_by(variant("CSO", **_CSO))]),),
+    ),
+    Reason(
+        "The paper gives no tracing share for CSOM. Ours is 0.8, and it states 0.05 for CSO.",
+        subjects=_WITH_A_MINIMUM_OF_0,
+        algorithms=("CSOM",),
+        readings=(Reading("MR 0.05", [run_by(variant("CSOM", pop_size=_SIZE, mr=0.05))]),),
+    ),
+    Reason(
+        "The paper's prose starts the focus boost when a fifth of the budget is left, which we follow. Its Algorithm 3 "
+        "starts it when a fifth is spent.",
+        subjects=_WITH_A_MINIMUM_OF_0,
+        algorithms=("CSOMTL",),
+        readings=(Reading("early focus", [run_by(variant("CSOMTL", pop_size=_SIZE, focus=0.8))]),),
+    ),
+    Reason("Ranks follow from Table 2, and so from its differences.", tables=("Table 3",), evidence=evidence.FOLLOWS),
+)
+
 REPRODUCTION = Reproduction(
     summary="CSO-M against CSO, DE and PSO: Tables 2 and 3 of Tsai and others (2021)",
     setting="50 variables (Ackley: 2) on [-30, 30], populations of 50, velocity limit 3. CSO: MR 0.05, SMP 5, SRD 0.2, "
     "CDC 0.8, c1 2. DE (1/bin; c2b is current-to-best): F 0.5, CR 0.9.",
     notes=(
         "DE and PSO are pymoo's. PSO is set to the 1995 form that the paper cites: no inertia weight, no adaptation.",
-        "CSOM has a tracing share of 0.8, which comes near the paper's row. CSOM.05 has the MR of 0.05 that the paper "
-        "states; it is not ranked.",
+        "CSOM has a tracing share of 0.8, which comes near the paper's row, as the 0.05 stated for CSO does not.",
         "CSO has the form that this paper describes: a random step and a roulette.",
         "The paper's ranks are worked out from its Table 2 by its own rule, and ours at the same printed precision.",
     ),
-    reasons=(
-        Reason(
-            "Weierstrass is never negative, so the paper's figures are of another function or offset. With a period "
-            "of 1, it has optima all over this box, moved or not.",
-            subjects=("weierstrass",),
-        ),
-        Reason(
-            "The paper's CSO comes near on Rosenbrock and Ackley in the inventors' form, and on Sphere in the form "
-            "that the paper describes: see the other readings. No one form meets all three.",
-            algorithms=("CSO",),
-            tables=("Table 2",),
-        ),
-        Reason(
-            "Ranks follow from Table 2, and so from its differences.",
-            tables=("Table 3",),
-        ),
-        Reason(
-            "DE is pymoo's, with the paper's F and CR. We do not know how the paper's own differs from it.",
-            algorithms=("DE/best", "DE/c2b", "DE/rand"),
-        ),
-        Reason(
-            "Not explained. Rosenbrock differs for most methods, DE among them.",
-            subjects=("rosenbrock",),
-            tables=("Table",),
-        ),
-    ),
+    reasons=_REASONS,
     unit="evaluations",
     quick=Effort(runs=5, length=20_000, peer_runs=1),
     full=Effort(runs=30, length=20_000),

@@ -42,9 +42,11 @@ class Cats:
             curve[generation] = run.elite_scores[0, ranking.VALUE]
             return scores
 
-        x = space.sample(variant.first_size(run), rng) if self.given is None else np.array(self.given)
+        x = self.first_cats(space, variant.first_size(run), rng)
         swarm = cast(cats.Cats[Any], variant.start(run, x, evaluate(x, 0)))
+        self.after_start(swarm)
         while True:
+            self.before_round(swarm)
             run.given_progress = swarm.generation / generations
             x = swarm.propose()  # a generation may take several rounds, so only a proposal shows that it is over
             if swarm.generation > generations:
@@ -53,3 +55,12 @@ class Cats:
         steps = np.linspace(0, generations, min(self.marks, generations) + 1).round().astype(int)
         best = run.elite_x[0].tolist()
         return {"steps": steps.tolist(), "curve": curve[steps].tolist(), "x": best, "evaluations": run.told}
+
+    def first_cats(self, space: Space, n: int, rng: Rng) -> Array:
+        return space.sample(n, rng) if self.given is None else np.array(self.given)
+
+    def after_start(self, swarm: cats.Cats[Any]) -> None:
+        """For a reading that no option gives."""
+
+    def before_round(self, swarm: cats.Cats[Any]) -> None:
+        """For a reading that no option gives."""

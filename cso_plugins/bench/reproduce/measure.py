@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cso_plugins.bench.reproduce import verdicts
+from cso_plugins.bench.reproduce import evidence, verdicts
 from cso_plugins.bench.reproduce.attempt import Attempt
-from cso_plugins.bench.reproduce.plan import Cell, Outcome, Reproduction, Trial
+from cso_plugins.bench.reproduce.plan import Cell, Outcome, Reading, Reproduction, Trial
 from cso_plugins.bench.runs.task import Record
 
 PLACEMENTS = ("ours", "moved")
@@ -24,7 +24,7 @@ def attempts(cells: Sequence[Cell], seed: int) -> list[Attempt]:
         for number in range(max((trial.runs for trial in labels), default=0))
         for placement in PLACEMENTS
         for trial, label in labels.items()
-        if number < trial.runs
+        if number < trial.runs and (trial.moved or placement == "ours")
     ]
 
 
@@ -39,11 +39,24 @@ def gather(planned: Sequence[Attempt], records: Iterable[Record]) -> Outcomes:
 
 
 def tabulate(reproduction: Reproduction, cells: Sequence[Cell], outcomes: Outcomes, seed: int) -> pd.DataFrame:
-    """A row for each cell, with its verdict and the number of the reason for a difference."""
-    figures = pd.DataFrame(_row(cell, outcomes) | {"seed": seed} for cell in cells)
+    """A row for each cell, with its verdict, and for a difference the number of its reason and the evidence."""
+    rows = {cell: _row(cell, outcomes) | {"seed": seed} for cell in cells}
+    readings: dict[Cell, dict[Reading, evidence.Row]] = {cell: {} for cell in cells}
+    for cell in cells:
+        if cell.rereads:
+            original, reading = cell.rereads
+            readings[original][reading] = rows[cell]
+
+    reasons, figures = reproduction.reasons, pd.DataFrame(rows.values())
+    explained = [
+        evidence.explain(reasons, row, outcomes.get((cell.trial, "ours")) if cell.trial else None, readings[cell])
+        for cell, row in rows.items()
+    ]
     if reproduction.derive is not None:
-        figures = pd.concat([figures, reproduction.derive(figures)], ignore_index=True)
-    figures["reason"] = [_reason(reproduction, row) for row in figures.itertuples()]
+        derived = reproduction.derive(figures)
+        explained += [evidence.explain(reasons, dict(row), None, {}) for _, row in derived.iterrows()]
+        figures = pd.concat([figures, derived], ignore_index=True)
+    figures["reason"], figures["evidence"] = zip(*explained, strict=True)
     return figures.astype(dict.fromkeys(("runs", "moved_runs", "budget", "seed", "reason"), "Int64"))
 
 
@@ -89,11 +102,3 @@ def _mean_and_sd(cell: Cell, outcome: Outcome | None) -> tuple[float, float]:
         return np.nan, np.nan
     values = np.atleast_1d(cell.statistic(outcome))
     return float(values.mean()), float(values.std(ddof=1)) if len(values) > 1 else np.nan
-
-
-def _reason(reproduction: Reproduction, row: Any) -> int | None:
-    if row.verdict in verdicts.DIFFERING:
-        for number, reason in enumerate(reproduction.reasons, 1):
-            if reason.covers(row.table, row.subject, row.algorithm):
-                return number
-    return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cso_plugins.bench.report.figures import LOOK, Style, as_svg, panel, plain_log_ticks, styles_of
 from cso_plugins.bench.report.page import render_page
-from cso_plugins.bench.reproduce import text, verdicts
+from cso_plugins.bench.reproduce import evidence, text, verdicts
 from cso_plugins.bench.reproduce.measure import PLACEMENTS, Outcomes
 from cso_plugins.bench.reproduce.plan import Cell, Reproduction
 from cso_plugins.engine.arrays import Array
@@ -32,7 +32,8 @@ def render(
         reproduction=reproduction,
         introduction=[*intro, text.runs_made(figures)],
         rule=verdicts.RULE,
-        counts=verdicts.counts(figures),
+        evidence_rule=evidence.RULE,
+        counts=text.counts(figures),
         agreeing=(verdicts.AGREES, verdicts.SOLVED),
         differing=(*verdicts.DIFFERING, verdicts.FAILED),
         tables=text.lay_out(figures, reproduction.digits),

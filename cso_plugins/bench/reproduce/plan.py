@@ -54,6 +54,20 @@ class Trial:
     subject: Subject
     length: int
     runs: int
+    moved: bool = True
+    """It also runs with the optimum moved."""
+
+
+Change = Callable[[Trial], Trial]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Another way to read the paper, as changes to a cell's trial."""
+
+    name: str
+    changes: Sequence[Change]
+    moved: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,17 +119,28 @@ class Cell:
     """One figure, or one for each run, of which the mean and the standard deviation are shown."""
     plot: str = ""
     """The caption of the paper's plot that shows this trial's convergence."""
+    rereads: "tuple[Cell, Reading] | None" = None
+    """The cell of the paper that this one runs under another reading."""
 
 
 @dataclass(frozen=True)
 class Reason:
-    """Why cells differ from the paper. It covers those that match, where nothing listed matches anything."""
+    """Why cells may differ from the paper. It covers those that match, where nothing listed matches anything.
+
+    It is given for one of them only if it passes its test there: see evidence.py.
+    """
 
     text: str
     subjects: tuple[str, ...] = ()
     algorithms: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()
     """How their titles begin."""
+    readings: tuple[Reading, ...] = ()
+    """These are run for each cell that it covers, and are its test."""
+    holds: Callable[[Mapping[str, Any], Outcome], bool] | None = None
+    """Without readings, its test: of a cell's row of figures, and our runs."""
+    evidence: str = "untested"
+    """Without readings, what it shows where it holds."""
 
     def covers(self, table: str, subject: str, algorithm: str) -> bool:
         return (

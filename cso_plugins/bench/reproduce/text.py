@@ -1,13 +1,14 @@
 """The figures in words and lines: for each row of a paper's table, the paper's, ours, ours moved and the verdict."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from cso_plugins.bench.reproduce import verdicts
-from cso_plugins.bench.reproduce.plan import Effort, Reproduction
+from cso_plugins.bench.reproduce import evidence, verdicts
+from cso_plugins.bench.reproduce.plan import READINGS, Effort, Reproduction
 
 SOURCES = ("paper", "ours", "moved")
 _WIDTH = 100
@@ -51,28 +52,46 @@ def introduction(reproduction: Reproduction, effort: Effort) -> list[str]:
 
 def runs_made(figures: pd.DataFrame) -> str:
     def span(column: str) -> str:
-        counts = figures.loc[figures["runs"].fillna(0) > 0, column]
-        return " to ".join(map(str, sorted({counts.min(), counts.max()}))) if len(counts) else "0"
+        runs = figures.loc[(figures["runs"].fillna(0) > 0) & (figures["table"] != READINGS), column]
+        return " to ".join(map(str, sorted({runs.min(), runs.max()}))) if len(runs) else "0"
 
-    counts = f"{span('runs')} for ours, {span('moved_runs')} for moved"
-    return f"Runs behind each figure: {counts}. After ± stands their standard deviation."
+    made = f"{span('runs')} for ours, {span('moved_runs')} for moved"
+    return f"Runs behind each figure: {made}. After ± stands their standard deviation."
 
 
 def tables(figures: pd.DataFrame, digits: int) -> str:
     return "\n\n".join(f"{table.title}\n{_lines(table)}" for table in lay_out(figures, digits))
 
 
+def counts(figures: pd.DataFrame) -> list[str]:
+    """How many cells agree and how well the others are explained, for each table of the paper."""
+    verdict = figures["verdict"].isin([verdicts.AGREES, verdicts.SOLVED, *verdicts.DIFFERING])
+    judged = figures[verdict & (figures["table"] != READINGS)]
+    return [_count(str(title).partition(":")[0], rows) for title, rows in judged.groupby("table", sort=False)]
+
+
 def conclusion(reproduction: Reproduction, figures: pd.DataFrame) -> str:
-    lines = [paragraphs([runs_made(figures), verdicts.RULE]), "", *verdicts.counts(figures), "", "Readings"]
+    lines = [paragraphs([runs_made(figures), verdicts.RULE]), "", paragraphs(counts(figures)), "", "Readings"]
     lines += [_item("- ", note) for note in reproduction.notes]
     if reproduction.reasons:
-        lines += ["", "Reasons for differences"]
+        lines += ["", "Reasons for differences", paragraphs([evidence.RULE])]
         lines += [_item(f"({number}) ", reason.text) for number, reason in enumerate(reproduction.reasons, 1)]
     return "\n".join(lines)
 
 
 def paragraphs(texts: list[str]) -> str:
     return "\n".join(textwrap.fill(text, _WIDTH) for text in texts)
+
+
+def _count(table: str, rows: pd.DataFrame) -> str:
+    def listed(column: str, words: Sequence[str]) -> list[str]:
+        found = rows[column].value_counts()
+        return [f"{found[word]} {word}" for word in words if word in found]
+
+    agreeing = f"{(rows['verdict'] == verdicts.AGREES).sum()} of {len(rows)} cells agree"
+    sentence = ", ".join([agreeing, *listed("verdict", (verdicts.SOLVED, *verdicts.DIFFERING))])
+    reasons = ", ".join(listed("evidence", evidence.STRONGEST_FIRST))
+    return f"{table}: {sentence}." + (f" The differences: {reasons}." if reasons else "")
 
 
 def _item(mark: str, text: str) -> str:
@@ -87,7 +106,8 @@ def _lines(table: Table) -> str:
 
 def _entry(cell: dict[Any, Any], source: str, digits: int) -> str:
     if source == "verdict":
-        return cell["verdict"] if pd.isna(cell["reason"]) else f"{cell['verdict']} ({cell['reason']})"
+        number = "" if pd.isna(cell["reason"]) else f"{cell['reason']}: "
+        return f"{cell['verdict']} ({number}{cell['evidence']})" if cell["evidence"] else str(cell["verdict"])
     if pd.isna(cell[source]):
         return ""
     sd = cell[f"{source}_sd"]

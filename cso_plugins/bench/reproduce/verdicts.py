@@ -2,9 +2,7 @@
 
 import math
 
-import pandas as pd
-
-from cso_plugins.bench.reproduce.plan import READINGS, Printed
+from cso_plugins.bench.reproduce.plan import Printed
 
 AGREES, SOLVED, LOWER, HIGHER, DIFFERS = "agrees", "both solve", "lower", "higher", "differs"
 FAILED, NOT_RUN = "failed", "not run"
@@ -42,18 +40,6 @@ def judge_rank(paper: float, ours: float) -> str:
     if math.isnan(ours):
         return NOT_RUN
     return AGREES if abs(ours - paper) <= 0.5 else DIFFERS
-
-
-def counts(figures: pd.DataFrame) -> list[str]:
-    """A sentence for each table of the paper."""
-    judged = figures[figures["verdict"].isin([AGREES, SOLVED, *DIFFERING]) & (figures["table"] != READINGS)]
-    return [_count(str(title).partition(":")[0], rows) for title, rows in judged.groupby("table", sort=False)]
-
-
-def _count(table: str, rows: pd.DataFrame) -> str:
-    found = rows["verdict"].value_counts()
-    others = "".join(f", {found[verdict]} {verdict}" for verdict in (SOLVED, *DIFFERING) if verdict in found)
-    return f"{table}: {found.get(AGREES, 0)} of {len(rows)} cells agree{others}."
 
 
 def _near(a: float, b: float, factor: float) -> bool:

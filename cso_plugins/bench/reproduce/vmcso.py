@@ -1,18 +1,18 @@
 """Tables III and IV and Figs. 2 and 3 of the paper on vibrational mutation."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
-from cso_plugins.bench.problem import Problem
+from cso_plugins.bench.reproduce import evidence
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import (
-    READINGS,
     VMAX,
     Cell,
     Effort,
+    Outcome,
     Printed,
+    Reading,
     Reason,
     Reproduction,
     Subject,
@@ -20,9 +20,11 @@ from cso_plugins.bench.reproduce.plan import (
     benchmark_function,
     printed_rows,
 )
-from cso_plugins.problems.formulas import SCHWEFEL_ARGMIN
+from cso_plugins.bench.reproduce.readings import current_leader, one_draw, with_formula, with_options
+from cso_plugins.problems import formulas
 
 _RUNS = 100
+_APPARENT_RUNS = 5  # where one of n runs outweighs the rest, the standard deviation is √(n - 1) times the mean
 _TABLES = {"III": "Table III: mean best value with 50 cats", "IV": "Table IV: mean best value in 30 variables"}
 _LIMITS = {"sphere": 5.12, "rosenbrock": 10, "rastrigin": 5.12, "schwefel": 500, "griewank": 600, "ackley": 32.768}
 _ALGORITHMS: dict[str, tuple[str, dict[str, float]]] = {
@@ -32,33 +34,15 @@ _ALGORITHMS: dict[str, tuple[str, dict[str, float]]] = {
     "AICSO": ("AICSO", {"c1": 2.05}),
     "VMCSO": ("VMCSO", {"c1": 2.0, "period": 50}),
 }
-# What tests the reasons, in Table III's 30 variables: a row's label, its functions, its algorithms and its options.
-_OTHER_FORMS: list[tuple[str, tuple[str, ...], tuple[str, ...], dict[str, Any]]] = [
-    ("best copy", ("sphere",), ("CSO",), {"selection": "best"}),
-    ("vmax 0.01", ("rastrigin",), ("CSO", "VMCSO"), {"vmax": 0.01}),
-    ("vmax 1", ("ackley",), ("PCSO-2",), {"vmax": 1}),
-    ("kick by distance", ("sphere",), ("VMCSO",), {"vibration": "distance"}),
-]
 
 
 @cache
-def _subject(function: str, dim: int, offset: float = 0.0) -> Subject:
-    return benchmark_function(function, dim, (-_LIMITS[function], _LIMITS[function]), offset)
-
-
-def _griewank_without_its_product(shift: int | None) -> Problem:
-    sphere = benchmark_function("sphere", 30, (-600, 600)).build(shift)
-    return replace(sphere, function=lambda x: 1 + sphere.function(x) / 4000)
-
-
-_OTHER_SUBJECTS = {
-    "griewank": ("without its product", Subject("griewank 30 without its product", _griewank_without_its_product)),
-    "schwefel": ("optimum at 0", _subject("schwefel", 30, -SCHWEFEL_ARGMIN)),
-}
+def _subject(function: str, dim: int) -> Subject:
+    return benchmark_function(function, dim, (-_LIMITS[function], _LIMITS[function]))
 
 
 def _cells(effort: Effort) -> list[Cell]:
-    cells, readings = [], []
+    cells = []
     for row in printed_rows("vmcso"):
         function, label, size = row["subject"], row["algorithm"], int(row["detail"][:2])
         dim, n_cats = (size, 50) if row["table"] == "III" else (30, size)
@@ -68,20 +52,69 @@ def _cells(effort: Effort) -> list[Cell]:
         printed = Printed(float(row["mean"]), float(row["sd"]), _RUNS, precision=0.005 * (function == "griewank"))
         cell = Cell(_TABLES[row["table"]], function, row["detail"], label, printed, trial)
         cells.append(replace(cell, plot="ackley 30-D") if (function, row["detail"]) == ("ackley", "30-D") else cell)
-        if row["detail"] == "30-D":
-            for detail, other in _other_trials(function, label, cats, trial):
-                readings.append(replace(cell, table=READINGS, detail=f"30-D, {detail}", trial=other))
-    return cells + readings
+    return cells
 
 
-def _other_trials(function: str, label: str, cats: Cats, trial: Trial) -> Iterator[tuple[str, Trial]]:
-    for detail, functions, labels, options in _OTHER_FORMS:
-        if function in functions and label in labels:
-            yield detail, replace(trial, algorithm=replace(cats, options={**cats.options, **options}))
-    if function in _OTHER_SUBJECTS and label == "CSO":
-        detail, subject = _OTHER_SUBJECTS[function]
-        yield detail, replace(trial, subject=subject)
+def _within_the_scatter_of_few_runs(row: evidence.Row, outcome: Outcome) -> bool:
+    error = math.sqrt(row["paper_sd"] ** 2 / _APPARENT_RUNS + row["ours_sd"] ** 2 / row["runs"])
+    return bool(abs(row["ours"] - row["paper"]) <= 2 * error)
 
+
+_REASONS = (
+    Reason(
+        "These are the figures of cats whose coordinates are all alike. They come about where one random number "
+        "serves all of a cat's coordinates, so that it starts on the diagonal of the box, on which these optima lie. "
+        "Without that, no swarm of ours finds the deepest valley of Schwefel, or leaves the origin on Rosenbrock.",
+        subjects=("rosenbrock", "rastrigin", "schwefel"),
+        readings=(Reading("one draw", [one_draw]),),
+    ),
+    Reason(
+        "Schwefel's last digits also depend on how eq. 1 picks a copy, which the paper does not say. Under the "
+        "threshold, cats that start on the diagonal soon drift off it.",
+        subjects=("schwefel",),
+        readings=(Reading("one draw, best copy", [one_draw, with_options(selection="best")]),),
+    ),
+    Reason(
+        "The paper's Griewank means are 1.00 or just above for every method, although the minimum is 0. That is the "
+        "function without its product of cosines.",
+        subjects=("griewank",),
+        readings=(Reading("no product", [with_formula("no product", lambda x: 1 + formulas.sphere(x) / 4000)]),),
+    ),
+    Reason(
+        "The paper defines the leader twice: as the best place in memory (its step 3), which we follow, and as the "
+        "best cat of the generation (its eq. 2). With the second, the swarm never settles, and ends as high on Ackley "
+        "as the paper's.",
+        subjects=("ackley",),
+        readings=(Reading("current leader", [current_leader]),),
+    ),
+    Reason(
+        "The paper's CDC of 1 is a count of dimensions in its text, and we take it as the share of them. A copy that "
+        "changes one coordinate by a fifth cannot leave Ackley's local optima.",
+        subjects=("ackley",),
+        algorithms=("AICSO",),
+        readings=(Reading("one coordinate", [with_options(cdc=0.01)]),),
+    ),
+    Reason(
+        "The paper does not say how its eq. 1 picks a copy. With the threshold, CSO drifts off its best in 20 "
+        "variables or more. Taking the best copy, it solves the sphere.",
+        subjects=("sphere",),
+        algorithms=("CSO",),
+        readings=(Reading("best copy", [with_options(selection="best")]),),
+    ),
+    Reason(
+        "The equation of the vibration is illegible, and its reading decides how far VMCSO gets.",
+        subjects=("sphere",),
+        algorithms=("VMCSO",),
+        readings=(Reading("kick by distance", [with_options(vibration="distance")]),),
+    ),
+    Reason(
+        "The paper's means seem to rest on 5 runs, not 100: in 15 of its 30 sphere cells the standard deviation is "
+        "within 2% of twice the mean, as where one run in five outweighs the others. With 5 runs there, and our own "
+        "scatter, the difference is within 2 standard errors.",
+        holds=_within_the_scatter_of_few_runs,
+        evidence=evidence.CHANCE,
+    ),
+)
 
 REPRODUCTION = Reproduction(
     summary="VMCSO against CSO, PCSO and AICSO: Tables III and IV of the VMCSO paper",
@@ -92,41 +125,7 @@ REPRODUCTION = Reproduction(
         "The paper gives no velocity limit; we take 0.05 of the range. It picks a copy at random by its eq. 1, for "
         "which we take the threshold of the inventors' program.",
     ),
-    reasons=(
-        Reason(
-            "The paper's Table I puts Schwefel's optimum at the origin, while its formula has it at 420.97. We follow "
-            "the formula. With the optimum at the origin CSO agrees: see the other readings.",
-            subjects=("schwefel",),
-        ),
-        Reason(
-            "The paper's Griewank means are 1.00 or just above for every method, although the minimum is 0. That is "
-            "the function without its product of cosines, on which CSO agrees: see the other readings.",
-            subjects=("griewank",),
-        ),
-        Reason(
-            "The paper does not say how its eq. 1 picks a copy. With the threshold, CSO drifts off its best in 20 "
-            "variables or more. Taking the best copy, it solves the sphere: see the other readings.",
-            subjects=("sphere",),
-            algorithms=("CSO",),
-        ),
-        Reason(
-            "The paper states no velocity limit, and Rastrigin depends on it more than on the method: with 0.01 of "
-            "the range, CSO and VMCSO end near 0. See the other readings.",
-            subjects=("rastrigin",),
-            tables=("Table",),
-        ),
-        Reason(
-            "Not explained. The paper's swarms stay in Ackley's local optima where ours solve it, also with a wide "
-            "velocity limit: see the other readings.",
-            subjects=("ackley",),
-            tables=("Table",),
-        ),
-        Reason(
-            "Not explained. Ours end near the origin, where Rosenbrock's value is one less than the dimension, and "
-            "some of the paper's runs get further along the valley.",
-            subjects=("rosenbrock",),
-        ),
-    ),
+    reasons=_REASONS,
     unit="generations",
     quick=Effort(runs=1, length=500),
     full=Effort(runs=_RUNS, length=10_000),

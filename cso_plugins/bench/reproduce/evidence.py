@@ -1,0 +1,76 @@
+"""Which reason holds for a cell that differs from the paper, by the runs at hand."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, reduce
+from typing import Any
+
+from cso_plugins.bench.reproduce import verdicts
+from cso_plugins.bench.reproduce.plan import READINGS, Cell, Outcome, Reading, Reason, Trial
+
+IMPOSSIBLE, MET, CHANCE, SPANNED, FOLLOWS = "impossible", "met", "chance", "spanned", "follows"
+UNTESTED, UNEXPLAINED = "untested", "unexplained"
+STRONGEST_FIRST = (IMPOSSIBLE, MET, CHANCE, SPANNED, FOLLOWS, UNTESTED, UNEXPLAINED)
+
+RULE = (
+    "A reason is given only where its test holds for that cell in these runs, and a word says how. "
+    '"impossible": no run can give the printed figure, or the paper contradicts it. '
+    '"met": the same cell under another reading agrees with the paper, or both solve it. '
+    '"chance": the difference is within the scatter of so few runs. '
+    '"spanned": the printed figure lies between ours and another reading\'s, so what the paper leaves open is enough '
+    "to account for it. "
+    '"follows": the cell is worked out from others. '
+    '"untested": the reason has no test. "unexplained": no reason holds. '
+    "A reading that meets a figure shows what could have made it, and not what did."
+)
+
+Row = Mapping[str, Any]
+
+
+def reading_cells(reasons: Sequence[Reason], cells: Sequence[Cell]) -> list[Cell]:
+    """Each cell once more for each reading that tests a reason for it."""
+
+    @cache  # cells that share their runs also share those of a reading
+    def changed(trial: Trial, reading: Reading) -> Trial:
+        return replace(reduce(lambda each, change: change(each), reading.changes, trial), moved=reading.moved)
+
+    return [
+        replace(
+            cell,
+            table=READINGS,
+            detail=", ".join(filter(None, [cell.detail, reading.name])),
+            trial=changed(cell.trial, reading),
+            plot="",
+            rereads=(cell, reading),
+        )
+        for cell in cells
+        if cell.trial and cell.paper
+        for reason in reasons
+        if reason.covers(cell.table, cell.subject, cell.algorithm)
+        for reading in reason.readings
+    ]
+
+
+def explain(
+    reasons: Sequence[Reason], row: Row, outcome: Outcome | None, readings: Mapping[Reading, Row]
+) -> tuple[int | None, str]:
+    """The number of the best supported reason, and its evidence. `readings` has this cell's row under each."""
+    if row["verdict"] not in verdicts.DIFFERING or row["table"] == READINGS:
+        return None, ""
+    found = [
+        (number, evidence)
+        for number, reason in enumerate(reasons, 1)
+        if reason.covers(row["table"], row["subject"], row["algorithm"])
+        for evidence in _evidence(reason, row, outcome, readings)
+    ]
+    return min(found, key=lambda each: STRONGEST_FIRST.index(each[1]), default=(None, UNEXPLAINED))
+
+
+def _evidence(reason: Reason, row: Row, outcome: Outcome | None, readings: Mapping[Reading, Row]) -> Iterator[str]:
+    for other in (readings[reading] for reading in reason.readings if reading in readings):
+        if other["verdict"] in (verdicts.AGREES, verdicts.SOLVED):
+            yield MET
+        elif {row["verdict"], other["verdict"]} == {verdicts.LOWER, verdicts.HIGHER}:
+            yield SPANNED
+    if not reason.readings and (reason.holds is None or (outcome is not None and reason.holds(row, outcome))):
+        yield reason.evidence

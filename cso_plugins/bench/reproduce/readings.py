@@ -1,0 +1,80 @@
+"""Other ways to read a paper: changes to a trial, which show whether a reason for a difference holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from cso_plugins.bench.problem import Problem
+from cso_plugins.bench.reproduce.generations import Cats
+from cso_plugins.bench.reproduce.plan import Change, Subject, Trial
+from cso_plugins.bench.runs.entrant import Entrant
+from cso_plugins.engine.arrays import Array, Rng
+from cso_plugins.engine.space import Space
+from cso_plugins.variants import cats
+
+Formula = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class OneDrawCats(Cats):
+    """One random number serves all of a cat's coordinates, in its start, its first velocity and its tracing.
+
+    A program does this where it calls MATLAB's `rand` without a size. The cats then start on the diagonal of the box.
+    """
+
+    def first_cats(self, space: Space, n: int, rng: Rng) -> Array:
+        return space.init_low + (space.init_high - space.init_low) * rng.random((n, 1))
+
+    def after_start(self, swarm: cats.Cats[Any]) -> None:
+        velocities = cast(cats.ClassicCats[Any], swarm).v
+        velocities[:] = velocities[:, :1]
+        swarm.draw_per_coordinate = lambda cats: swarm.draw(cats)[:, None]  # type: ignore[method-assign]
+
+
+@dataclass(frozen=True)
+class ForgetfulGroups(Cats):
+    """Groups that follow their best cat of this generation, and not the best place that they have held."""
+
+    def before_round(self, swarm: cats.Cats[Any]) -> None:
+        groups = cast(cats.RememberingCats[Any], swarm)
+        groups.best_x, groups.best_scores = groups.x.copy(), groups.scores.copy()
+
+
+def one_draw(trial: Trial) -> Trial:
+    return replace(trial, algorithm=OneDrawCats(**vars(trial.algorithm)))
+
+
+def current_leader(trial: Trial) -> Trial:
+    if trial.algorithm.name == "PCSO":  # which has no option for it
+        return replace(trial, algorithm=ForgetfulGroups(**vars(trial.algorithm)))
+    return with_options(leader="current")(trial)
+
+
+def with_options(**options: Any) -> Change:
+    return lambda trial: replace(
+        trial, algorithm=replace(trial.algorithm, options={**trial.algorithm.options, **options})
+    )
+
+
+def run_by(algorithm: Cats | Entrant) -> Change:
+    return lambda trial: replace(trial, algorithm=algorithm)
+
+
+def run_on(subject: Subject) -> Change:
+    return lambda trial: replace(trial, subject=subject)
+
+
+def shortened(share: float) -> Change:
+    return lambda trial: replace(trial, length=max(1, round(share * trial.length)))
+
+
+def with_formula(name: str, formula: Formula) -> Change:
+    """Another function in the same box. It takes an (n, d) array, and has no moved form."""
+
+    def change(trial: Trial) -> Trial:
+        def build(shift: int | None) -> Problem:
+            return replace(trial.subject.build(None), function=formula)
+
+        return replace(trial, subject=Subject(f"{trial.subject.key} {name}", build))
+
+    return change
