@@ -150,7 +150,7 @@ def test_adcsos_best_iteration_and_average_come_from_the_mean_curve():
     curves = np.array([[6, 2, 0, 0, 0], [2, 2, 2, 8e-7, 0]])
     outcome = Outcome(np.arange(5), curves, np.zeros((2, 1)), [None] * 2, 5)
     assert adcso.best_iteration(outcome) == 3
-    assert adcso.average_solution(outcome) == pytest.approx((4 + 2 + 1) / 4)
+    assert adcso.average_solution(3, outcome).mean() == pytest.approx((4 + 2 + 1) / 4)
 
 
 @pytest.mark.usefixtures("in_this_process")

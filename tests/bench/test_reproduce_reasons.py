@@ -59,6 +59,12 @@ def test_the_best_supported_reason_among_those_that_cover_a_cell_is_given():
     assert explained([proof], table=READINGS) == (None, "")
 
 
+@pytest.mark.parametrize(("ours", "sd", "expected"), [(19.9, 8, True), (20.1, 8, False), (10, np.nan, False)])
+def test_chance_is_two_standard_errors_of_both_means_and_needs_several_runs(ours, sd, expected):
+    row = {"paper": 10, "paper_sd": 9, "ours": ours, "ours_sd": sd, "runs": 4}  # errors of 3 and 4 make 5
+    assert evidence.within_chance(paper_runs=9)(row, RUNS) is expected
+
+
 def figures_of(name, length, runs, subject, algorithm, detail="", table="Table"):
     """A paper's cell and its readings, run as published only."""
     reproduction = replace(REPRODUCTIONS[name], derive=None)

@@ -1,7 +1,9 @@
 """Table III and Fig. 2 of Orouskhani, Orouskhani and Teshnehlab, with the settings of their program."""
 
+from functools import partial
 from typing import NamedTuple
 
+from cso_plugins.bench.reproduce import evidence
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import (
     Cell,
@@ -15,11 +17,15 @@ from cso_plugins.bench.reproduce.plan import (
     benchmark_function,
     final_values,
 )
-from cso_plugins.bench.reproduce.readings import run_on, with_options
+from cso_plugins.bench.reproduce.readings import with_formula, with_options
+from cso_plugins.engine.arrays import Array
+from cso_plugins.problems import formulas
 
 _TABLE = "Table III: average solution, best solution and best iteration"
+_RUNS = 50
 _DECIMALS = 6  # the program writes its curve with this many
 _GENERATIONS, _GENERATIONS_OF_CSO_ON_ACKLEY = 2000, 3500
+_AVERAGED_UP_TO = {"ackley": 1264, "axis_parallel": 408}  # ADCSO's printed best iteration; elsewhere the whole run
 
 
 class _Row(NamedTuple):
@@ -48,9 +54,9 @@ def best_iteration(outcome: Outcome) -> float:
     return float((curve == curve[-1]).argmax())
 
 
-def average_solution(outcome: Outcome) -> float:
-    """The mean of the mean curve, up to the best iteration."""
-    return float(outcome.curves[:, : int(best_iteration(outcome)) + 1].mean())
+def average_solution(last: int, outcome: Outcome) -> Array:
+    """The mean of each run's curve, up to generation `last`."""
+    return outcome.curves[:, : last + 1].mean(axis=1)
 
 
 def _cells(effort: Effort) -> list[Cell]:
@@ -58,13 +64,14 @@ def _cells(effort: Effort) -> list[Cell]:
     for function, row in _ROWS.items():
         subject = benchmark_function(function, row.dim, row.box, offset=100 if function == "griewank" else 0)
         limit = row.velocity_limit / (row.start[1] - row.start[0])
+        averaged = partial(average_solution, _AVERAGED_UP_TO.get(function, effort.length))
         for name, (average, final, iteration) in (("CSO", row.cso), ("ADCSO", row.adcso)):
             longer = (function, name) == ("ackley", "CSO")
             length = effort.length * _GENERATIONS_OF_CSO_ON_ACKLEY // _GENERATIONS if longer else effort.length
             cats = Cats(name, {"pop_size": 160, "mr": 0.02, "vmax": limit}, start=row.start, marks=length)
             trial, printed = Trial(cats, subject, length, effort.runs), Printed(final, precision=0.5 * 10**-_DECIMALS)
             cells += [
-                Cell(_TABLE, function, "average", name, Printed(average), trial, average_solution),
+                Cell(_TABLE, function, "average", name, Printed(average), trial, averaged),
                 Cell(_TABLE, function, "best", name, printed, trial, final_values, plot=function),
                 Cell(_TABLE, function, "iteration", name, Printed(iteration, factor=1.25), trial, best_iteration),
             ]
@@ -77,6 +84,10 @@ def _as_programmed(trial: Trial) -> Trial:
     return with_options(vmax=None, v0=limit, ws=0.15 + half_step, c1=2 - half_step, blend="in_place")(trial)
 
 
+def _zakharov_from_0(x: Array) -> Array:
+    return x[:, 0] ** 2 + formulas.zakharov(x[:, 1:])
+
+
 _REASONS = (
     Reason(
         "The paper's figures are its program's, which differs from its equations.",
@@ -84,10 +95,22 @@ _REASONS = (
         readings=(Reading("as programmed", [_as_programmed], moved=True),),
     ),
     Reason(
-        "The paper gives no dimension for Zakharov. 10 variables fit its best iterations. The average is ruled by the "
-        "first few values, and needs fewer.",
+        "The authors' program weights the variables of axis parallel from 0, so the first does not count. The best "
+        "iteration is that of the slowest of 50 runs, and hangs on such details.",
+        subjects=("axis_parallel",),
+        algorithms=("CSO",),
+        readings=(Reading("weights from 0", [with_formula("from 0", lambda x: formulas.axis_parallel(x[:, 1:]))]),),
+    ),
+    Reason(
+        "The program for Zakharov is not public. It may weight the variables from 0, as that for axis parallel does.",
         subjects=("zakharov",),
-        readings=(Reading("3 variables", [run_on(benchmark_function("zakharov", 3, _ROWS["zakharov"].box))]),),
+        algorithms=("CSO",),
+        readings=(Reading("weights from 0", [with_formula("from 0", _zakharov_from_0)]),),
+    ),
+    Reason(
+        "A few stalled runs rule this mean. The paper prints no standard deviation, so we take ours for both.",
+        holds=evidence.within_chance(_RUNS),
+        evidence=evidence.CHANCE,
     ),
 )
 
@@ -99,8 +122,10 @@ REPRODUCTION = Reproduction(
         "The paper states no dimension, velocity limit or number of runs. Its authors' program has 30 variables, 50 "
         "runs, and limits of 10 (Rastrigin, axis parallel) and 600 (Ackley). The other limits are ours.",
         'The "best" solution is the mean final value, and 0 means below 5e-7. The best "iteration" is the first at '
-        'which the mean curve has that value to six decimals; it must agree within a factor of 1.25. The "average" '
-        "solution is the mean of that curve up to there.",
+        "which the mean curve has that value to six decimals; it must agree within a factor of 1.25.",
+        'The "average" solution is the mean of that curve, over the same generations for both algorithms. The paper '
+        "does not say which. Its figures fit all 2,000, except that on Ackley and axis parallel they fit those up to "
+        "ADCSO's printed best iteration.",
         "ADCSO follows the paper's equations. As programmed, it has Ws 0.15 and Cs 2, limits no velocity, and blends "
         "the coordinates in place, with zeros past the ends.",
         "Griewank has its optimum at 100, and Zakharov 10 variables: the figures fit only then.",
@@ -110,7 +135,7 @@ REPRODUCTION = Reproduction(
     reasons=_REASONS,
     unit="generations",
     quick=Effort(runs=1, length=_GENERATIONS),
-    full=Effort(runs=50, length=_GENERATIONS),
+    full=Effort(runs=_RUNS, length=_GENERATIONS),
     cells=_cells,
     digits=4,
     aliases=["ADCSO"],

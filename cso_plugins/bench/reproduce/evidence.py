@@ -1,6 +1,7 @@
 """Which reason holds for a cell that differs from the paper, by the runs at hand."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 from typing import Any
@@ -8,17 +9,17 @@ from typing import Any
 from cso_plugins.bench.reproduce import verdicts
 from cso_plugins.bench.reproduce.plan import READINGS, Cell, Outcome, Reading, Reason, Trial
 
-IMPOSSIBLE, MET, CHANCE, SPANNED, FOLLOWS = "impossible", "met", "chance", "spanned", "follows"
+IMPOSSIBLE, MET, SPANNED, CHANCE, FOLLOWS = "impossible", "met", "spanned", "chance", "follows"
 UNTESTED, UNEXPLAINED = "untested", "unexplained"
-STRONGEST_FIRST = (IMPOSSIBLE, MET, CHANCE, SPANNED, FOLLOWS, UNTESTED, UNEXPLAINED)
+STRONGEST_FIRST = (IMPOSSIBLE, MET, SPANNED, CHANCE, FOLLOWS, UNTESTED, UNEXPLAINED)
 
 RULE = (
     "A reason is given only where its test holds for that cell in these runs, and a word says how. "
     '"impossible": no run can give the printed figure, or the paper contradicts it. '
     '"met": the same cell under another reading agrees with the paper, or both solve it. '
-    '"chance": the difference is within the scatter of so few runs. '
     '"spanned": the printed figure lies between ours and another reading\'s, so what the paper leaves open is enough '
     "to account for it. "
+    '"chance": the difference is within 2 standard errors, with our own scatter counted too. '
     '"follows": the cell is worked out from others. '
     '"untested": the reason has no test. "unexplained": no reason holds. '
     "A reading that meets a figure shows what could have made it, and not what did."
@@ -64,6 +65,20 @@ def explain(
         for evidence in _evidence(reason, row, outcome, readings)
     ]
     return min(found, key=lambda each: STRONGEST_FIRST.index(each[1]), default=(None, UNEXPLAINED))
+
+
+def within_chance(paper_runs: int) -> Callable[[Row, Outcome], bool]:
+    """The verdict counts only the paper's scatter, but a rare bad run can rule a mean of ours.
+
+    Ours stands for both where the paper prints none.
+    """
+
+    def holds(row: Row, outcome: Outcome) -> bool:
+        paper_sd = row["ours_sd"] if math.isnan(row["paper_sd"]) else row["paper_sd"]
+        error = math.sqrt(paper_sd**2 / paper_runs + row["ours_sd"] ** 2 / row["runs"])
+        return bool(abs(row["ours"] - row["paper"]) <= verdicts.STANDARD_ERRORS * error)
+
+    return holds
 
 
 def _evidence(reason: Reason, row: Row, outcome: Outcome | None, readings: Mapping[Reading, Row]) -> Iterator[str]:

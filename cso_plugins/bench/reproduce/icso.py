@@ -74,7 +74,7 @@ REPRODUCTION = Reproduction(
         "Table 7 is Conover's test, and its p-values are not adjusted, whatever its title says. Tables 8 and 9 are "
         "headed CSO, but hold EPCSO's figures.",
     ),
-    reasons=icso_reasons.reasons(BASELINE),
+    reasons=icso_reasons.reasons(BASELINE, _RUNS),
     unit="generations",
     quick=Effort(runs=1, length=100),
     full=Effort(runs=_RUNS, length=500),

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cso_plugins.bench.reproduce.evidence import FOLLOWS, IMPOSSIBLE, Row
+from cso_plugins.bench.reproduce.evidence import CHANCE, FOLLOWS, IMPOSSIBLE, Row, within_chance
 from cso_plugins.bench.reproduce.generations import Cats
-from cso_plugins.bench.reproduce.plan import Outcome, Reading, Reason, Trial, benchmark_function, printed_rows
+from cso_plugins.bench.reproduce.plan import Change, Outcome, Reading, Reason, Trial, benchmark_function, printed_rows
 from cso_plugins.bench.reproduce.readings import one_draw, run_by, run_on, with_formula, with_options
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems import formulas
@@ -37,13 +37,17 @@ def _quartic_without_noise(x: Array) -> Array:
     return np.square(x * x) @ np.arange(1.0, x.shape[1] + 1)
 
 
-def powell_as_printed(x: Array) -> Array:
+def _powell_as_printed(x: Array) -> Array:
     a, b, c, d = (x[:, first : x.shape[1] // 4 * 4 : 4] for first in range(4))
     return ((a + 10 * b) ** 2 + 5 * (c - 10 * d) ** 2 + (b + 10 * c) ** 4 + 10 * (a + 10 * d) ** 4).sum(axis=1)
 
 
 def _powell_as_printed_off_the_origin(x: Array) -> Array:
-    return powell_as_printed(x - np.resize([3.0, -1.0, 0.0, 1.0], x.shape[1]))
+    return _powell_as_printed(x - np.resize([3.0, -1.0, 0.0, 1.0], x.shape[1]))
+
+
+def _zakharov(dim: int) -> Change:
+    return run_on(benchmark_function("zakharov", dim))
 
 
 def _fine_steps(trial: Trial) -> Trial:
@@ -51,10 +55,12 @@ def _fine_steps(trial: Trial) -> Trial:
     return with_options(vmax=0.0001, **local_search)(trial)
 
 
-def reasons(baseline: Mapping[str, Any]) -> tuple[Reason, ...]:
+def reasons(baseline: Mapping[str, Any], paper_runs: int) -> tuple[Reason, ...]:
     """`baseline` holds the options of the paper's CSO."""
     in_table_2 = partial(Reason, tables=("Table 2",))
     real_valued = run_by(Cats("CSO", baseline))
+    floor = with_formula("with a floor", formulas.step)
+    off_the_origin = with_formula("off the origin", _powell_as_printed_off_the_origin)
     return (
         Reason(
             "The printed figure is above the function's highest value. Schaffer, as printed in 2 variables, stays "
@@ -107,15 +113,13 @@ def reasons(baseline: Mapping[str, Any]) -> tuple[Reason, ...]:
             "Step is the sphere with its optimum at -0.5, where seeking cannot refine as it does at the origin. The "
             "paper's figures are those of its sphere. The usual Step, with a floor, is 0 all around the origin.",
             subjects=("step_unfloored",),
-            readings=(Reading("with a floor", [with_formula("with a floor", formulas.step)]),),
+            readings=(Reading("with a floor", [floor]),),
         ),
         in_table_2(
             "Zakharov is never below the sphere, yet the paper's cat swarms end 8 orders of magnitude lower on it. Its "
             "figures fit fewer variables than the stated 30.",
             subjects=("zakharov",),
-            readings=tuple(
-                Reading(f"{dim} variables", [run_on(benchmark_function("zakharov", dim))]) for dim in (10, 2)
-            ),
+            readings=tuple(Reading(f"{dim} variables", [_zakharov(dim)]) for dim in (10, 2)),
         ),
         in_table_2(
             "Quartic's noise on [0, 1) decides our figures, and the paper's are as if it were absent. The best of "
@@ -129,11 +133,45 @@ def reasons(baseline: Mapping[str, Any]) -> tuple[Reason, ...]:
             "customary starting point, (3, -1, 0, 1) repeated.",
             subjects=("powell",),
             readings=(
-                Reading("as printed", [with_formula("as printed", powell_as_printed)]),
-                Reading(
-                    "as printed, off the origin", [with_formula("off the origin", _powell_as_printed_off_the_origin)]
-                ),
+                Reading("as printed", [with_formula("as printed", _powell_as_printed)]),
+                Reading("as printed, off the origin", [off_the_origin]),
             ),
+        ),
+        in_table_2(
+            "The paper lists one set of parameters, which we give to ICSO alone. With them and one draw for all "
+            "coordinates, AICSO also gets the last digits of Schwefel.",
+            subjects=("schwefel",),
+            algorithms=("AICSO",),
+            readings=(Reading("one draw, set as ICSO", [one_draw, with_options(smp=10, mr=0.5, selection="best")]),),
+        ),
+        in_table_2(
+            "Both hold: BCSO is real-valued, and Step has a floor.",
+            subjects=("step_unfloored",),
+            algorithms=("BCSO",),
+            readings=(Reading("real-valued, with a floor", [real_valued, floor]),),
+        ),
+        in_table_2(
+            "Both hold: BCSO is real-valued, and Powell's optimum is off the origin.",
+            subjects=("powell",),
+            algorithms=("BCSO",),
+            readings=(Reading("real-valued, off the origin", [real_valued, off_the_origin]),),
+        ),
+        in_table_2(
+            "Both hold: the local search is finer, and Powell's optimum is off the origin.",
+            subjects=("powell",),
+            algorithms=("ICSO",),
+            readings=(Reading("fine steps, off the origin", [_fine_steps, off_the_origin]),),
+        ),
+        in_table_2(
+            "Both hold: the local search is finer, and Zakharov has fewer variables.",
+            subjects=("zakharov",),
+            algorithms=("ICSO",),
+            readings=(Reading("fine steps, 10 variables", [_fine_steps, _zakharov(10)]),),
+        ),
+        in_table_2(
+            "Our runs scatter so widely that their mean cannot be told from the paper's.",
+            holds=within_chance(paper_runs),
+            evidence=CHANCE,
         ),
         Reason(
             "The paper prints another mean for the same runs in its Table 2.",

@@ -8,7 +8,7 @@ AGREES, SOLVED, LOWER, HIGHER, DIFFERS = "agrees", "both solve", "lower", "highe
 FAILED, NOT_RUN = "failed", "not run"
 DIFFERING = (LOWER, HIGHER, DIFFERS)
 _SOLVED_ERROR = 1e-8  # as in BBOB; below it, figures differ by the last bits of a sum or by a few generations
-_STANDARD_ERRORS = 2
+STANDARD_ERRORS = 2
 
 RULE = (
     'Verdicts compare "ours" with the paper. "agrees": equal as printed; or within a factor of 2, both in value and in '
@@ -25,9 +25,9 @@ def judge(paper: Printed | None, ours: float, sd: float, lowest: float = 0.0) ->
         return ""
     reach = paper.precision
     if paper.runs == 1 and math.isfinite(sd):
-        reach = max(reach, _STANDARD_ERRORS * sd)
+        reach = max(reach, STANDARD_ERRORS * sd)
     elif paper.runs and paper.sd:
-        reach = max(reach, _STANDARD_ERRORS * paper.sd * math.sqrt(2 / paper.runs))
+        reach = max(reach, STANDARD_ERRORS * paper.sd * math.sqrt(2 / paper.runs))
     errors = ours - lowest, paper.value - lowest
     if abs(ours - paper.value) <= reach or (_near(ours, paper.value, paper.factor) and _near(*errors, paper.factor)):
         return AGREES

@@ -1,6 +1,5 @@
 """Tables III and IV and Figs. 2 and 3 of the paper on vibrational mutation."""
 
-import math
 from dataclasses import replace
 from functools import cache
 
@@ -10,7 +9,6 @@ from cso_plugins.bench.reproduce.plan import (
     VMAX,
     Cell,
     Effort,
-    Outcome,
     Printed,
     Reading,
     Reason,
@@ -53,11 +51,6 @@ def _cells(effort: Effort) -> list[Cell]:
         cell = Cell(_TABLES[row["table"]], function, row["detail"], label, printed, trial)
         cells.append(replace(cell, plot="ackley 30-D") if (function, row["detail"]) == ("ackley", "30-D") else cell)
     return cells
-
-
-def _within_the_scatter_of_few_runs(row: evidence.Row, outcome: Outcome) -> bool:
-    error = math.sqrt(row["paper_sd"] ** 2 / _APPARENT_RUNS + row["ours_sd"] ** 2 / row["runs"])
-    return bool(abs(row["ours"] - row["paper"]) <= 2 * error)
 
 
 _REASONS = (
@@ -111,7 +104,7 @@ _REASONS = (
         "The paper's means seem to rest on 5 runs, not 100: in 15 of its 30 sphere cells the standard deviation is "
         "within 2% of twice the mean, as where one run in five outweighs the others. With 5 runs there, and our own "
         "scatter, the difference is within 2 standard errors.",
-        holds=_within_the_scatter_of_few_runs,
+        holds=evidence.within_chance(_APPARENT_RUNS),
         evidence=evidence.CHANCE,
     ),
 )
