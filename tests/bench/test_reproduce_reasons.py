@@ -82,7 +82,7 @@ def figures_of(name, length, runs, subject, algorithm, detail="", table="Table")
 def test_the_vmcso_papers_schwefel_needs_one_draw_for_all_coordinates():
     figures = figures_of("vmcso", 300, 5, "schwefel", "CSO", "30-D")
     assert figures.loc["30-D", "ours"] > 3000
-    assert figures.loc["30-D, one draw, best copy", "ours"] < 100
+    assert figures.loc["30-D, one draw in seeking too", "ours"] < 100
 
 
 @pytest.mark.parametrize("algorithm", ["PCSO-2", "VMCSO"])
@@ -134,3 +134,10 @@ def test_with_one_draw_tracing_cats_stay_on_the_diagonal(name):
     assert Attempt(trial, name, "ours", 0, seed=1).run()["status"] == "ok"
     assert len(np.unique(np.concatenate(seen))) > 20
     assert not np.ptp(np.concatenate(seen), axis=1).any()
+
+
+def test_with_one_draw_in_seeking_too_the_whole_search_is_of_the_diagonal():
+    trial = Trial(Cats("CSO"), benchmark_function("rosenbrock", 4), 200, 1)
+    record = Attempt(readings.one_draw_in_seeking_too(trial), "CSO", "ours", 0, seed=1).run()
+    assert np.ptp(record["x"]) == 0
+    assert record["x"][0] == pytest.approx(1, abs=0.01)

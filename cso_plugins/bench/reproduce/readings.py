@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
+import numpy as np
+
 from cso_plugins.bench.problem import Problem
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import Change, Subject, Trial
@@ -11,6 +13,7 @@ from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.engine.space import Space
 from cso_plugins.variants import cats
+from cso_plugins.variants.moves import seeking
 
 Formula = Callable[[Array], Array]
 
@@ -32,6 +35,19 @@ class OneDrawCats(Cats):
 
 
 @dataclass(frozen=True)
+class DiagonalCats(OneDrawCats):
+    """One sign also serves all the coordinates of a seeking copy, so the cats never leave the diagonal."""
+
+    def after_start(self, swarm: cats.Cats[Any]) -> None:
+        super().after_start(swarm)
+
+        def seek(x: Array) -> Array:
+            return seeking.scale(x, swarm.srd, np.copysign(1.0, swarm.draw(x) - 0.5)[:, None])
+
+        swarm.seek = seek  # type: ignore[method-assign]
+
+
+@dataclass(frozen=True)
 class ForgetfulGroups(Cats):
     """Groups that follow their best cat of this generation, and not the best place that they have held."""
 
@@ -42,6 +58,10 @@ class ForgetfulGroups(Cats):
 
 def one_draw(trial: Trial) -> Trial:
     return replace(trial, algorithm=OneDrawCats(**vars(trial.algorithm)))
+
+
+def one_draw_in_seeking_too(trial: Trial) -> Trial:
+    return replace(trial, algorithm=DiagonalCats(**vars(trial.algorithm)))
 
 
 def current_leader(trial: Trial) -> Trial:

@@ -18,7 +18,13 @@ from cso_plugins.bench.reproduce.plan import (
     benchmark_function,
     printed_rows,
 )
-from cso_plugins.bench.reproduce.readings import current_leader, one_draw, with_formula, with_options
+from cso_plugins.bench.reproduce.readings import (
+    current_leader,
+    one_draw,
+    one_draw_in_seeking_too,
+    with_formula,
+    with_options,
+)
 from cso_plugins.problems import formulas
 
 _RUNS = 100
@@ -53,19 +59,14 @@ def _cells(effort: Effort) -> list[Cell]:
     return cells
 
 
+_ONE_COORDINATE = Reading("one coordinate, best copy", [with_options(cdc=0.01, selection="best")])
 _REASONS = (
     Reason(
         "These are the figures of cats whose coordinates are all alike. They come about where one random number "
         "serves all of a cat's coordinates, so that it starts on the diagonal of the box, on which these optima lie. "
         "Without that, no swarm of ours finds the deepest valley of Schwefel, or leaves the origin on Rosenbrock.",
         subjects=("rosenbrock", "rastrigin", "schwefel"),
-        readings=(Reading("one draw", [one_draw]),),
-    ),
-    Reason(
-        "Schwefel's last digits also depend on how eq. 1 picks a copy, which the paper does not say. Under the "
-        "threshold, cats that start on the diagonal soon drift off it.",
-        subjects=("schwefel",),
-        readings=(Reading("one draw, best copy", [one_draw, with_options(selection="best")]),),
+        readings=(Reading("one draw", [one_draw]), Reading("one draw in seeking too", [one_draw_in_seeking_too])),
     ),
     Reason(
         "The paper's Griewank means are 1.00 or just above for every method, although the minimum is 0. That is the "
@@ -81,11 +82,17 @@ _REASONS = (
         readings=(Reading("current leader", [current_leader]),),
     ),
     Reason(
-        "The paper's CDC of 1 is a count of dimensions in its text, and we take it as the share of them. A copy that "
-        "changes one coordinate by a fifth cannot leave Ackley's local optima.",
+        "The paper's CDC of 1 is a count of dimensions in its text, and we take it as the share of them. A cat that "
+        "changes one coordinate by a fifth, and takes its best copy, stays in Ackley's local optima.",
         subjects=("ackley",),
         algorithms=("AICSO",),
-        readings=(Reading("one coordinate", [with_options(cdc=0.01)]),),
+        readings=(_ONE_COORDINATE,),
+    ),
+    Reason(
+        "Read so, the paper's CDC of 1 also keeps small swarms in Rastrigin's local optima.",
+        subjects=("rastrigin",),
+        tables=("Table IV",),
+        readings=(_ONE_COORDINATE,),
     ),
     Reason(
         "The paper does not say how its eq. 1 picks a copy. With the threshold, CSO drifts off its best in 20 "
