@@ -44,9 +44,9 @@ def journal():
     [
         ("chapter", 3, "sphere", 4, 0),
         ("adcso", 1, "trid", 6 + 3, 2),
-        ("csom", 150, "sphere", 7 + 14 + 4, 2),
+        ("csom", 150, "sphere", 7 + 14 + 3, 2),
         ("vmcso", 1, "ackley", 30 + 36, 4),
-        ("icso", 1, "sphere", 27 + 16, 2),
+        ("icso", 1, "sphere", 27 + 20, 2),
         ("clustering", 150, "iris", 16, 0),
     ],
 )

@@ -141,3 +141,9 @@ def test_with_one_draw_in_seeking_too_the_whole_search_is_of_the_diagonal():
     record = Attempt(readings.one_draw_in_seeking_too(trial), "CSO", "ours", 0, seed=1).run()
     assert np.ptp(record["x"]) == 0
     assert record["x"][0] == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(("algorithm", "row"), [("CSO", "average"), ("ADCSO", "average, as programmed")])
+def test_the_adcso_papers_averages_of_axis_parallel_end_at_the_same_generation(algorithm, row):
+    figures = figures_of("adcso", 450, 5, "axis_parallel", algorithm, "average")
+    assert figures.loc[row, "ours"] == pytest.approx(figures.loc[row, "paper"], rel=0.2)

@@ -15,7 +15,7 @@ from cso_plugins.bench.reproduce.plan import (
     benchmark_function,
     variant,
 )
-from cso_plugins.bench.reproduce.readings import run_by, shortened, with_formula
+from cso_plugins.bench.reproduce.readings import repeated, run_by, shortened, with_formula
 from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.engine.arrays import Array
 
@@ -85,9 +85,14 @@ _REASONS = (
     ),
     Reason(
         "For PSO, DE and CSO the paper's Rosenbrock is 140 to 350 times its sphere, as a quadratic function would be. "
-        "Its figures are those of Rosenbrock with x[i] in place of x[i]² in the first term.",
+        "Its figures fit Rosenbrock with x[i] in place of x[i]² in the first term. There, most runs of CSOMTL end near "
+        "49 and about one in fifty in the thousands, so its mean needs more than 30 runs.",
         subjects=("rosenbrock",),
-        readings=(Reading("no inner square", [_NO_INNER_SQUARE]),),
+        readings=(
+            Reading("no inner square", [_NO_INNER_SQUARE], only=tuple(_ALGORITHMS.keys() - {"CSOMTL"})),
+            Reading("no inner square, half the budget", [_NO_INNER_SQUARE, shortened(0.5)], only=("DE/rand",)),
+            Reading("no inner square, 5 times the runs", [_NO_INNER_SQUARE, repeated(5)], only=("CSOMTL",)),
+        ),
     ),
     Reason(
         "The paper's loop (Algorithm 3) evaluates every individual again in each generation. If its DE does so too, "
@@ -95,12 +100,6 @@ _REASONS = (
         subjects=("griewank", "sphere"),
         algorithms=("DE/rand",),
         readings=(Reading("half the budget", [shortened(0.5)]),),
-    ),
-    Reason(
-        "Both hold: Rosenbrock has no inner square, and DE/rand gets half as many generations.",
-        subjects=("rosenbrock",),
-        algorithms=("DE/rand",),
-        readings=(Reading("no inner square, half the budget", [_NO_INNER_SQUARE, shortened(0.5)]),),
     ),
     Reason(
         "The paper describes CSO with a random step and a roulette, while its first author's program has a fixed step "
@@ -114,13 +113,6 @@ _REASONS = (
         subjects=_WITH_A_MINIMUM_OF_0,
         algorithms=("CSOM",),
         readings=(Reading("MR 0.05", [run_by(variant("CSOM", pop_size=_SIZE, mr=0.05))]),),
-    ),
-    Reason(
-        "The paper's prose starts the focus boost when a fifth of the budget is left, which we follow. Its Algorithm 3 "
-        "starts it when a fifth is spent.",
-        subjects=_WITH_A_MINIMUM_OF_0,
-        algorithms=("CSOMTL",),
-        readings=(Reading("early focus", [run_by(variant("CSOMTL", pop_size=_SIZE, focus=0.8))]),),
     ),
     Reason("Ranks follow from Table 2, and so from its differences.", tables=("Table 3",), evidence=evidence.FOLLOWS),
 )

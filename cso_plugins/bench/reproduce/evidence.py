@@ -49,6 +49,7 @@ def reading_cells(reasons: Sequence[Reason], cells: Sequence[Cell]) -> list[Cell
         for reason in reasons
         if reason.covers(cell.table, cell.subject, cell.algorithm)
         for reading in reason.readings
+        if cell.algorithm in (reading.only or [cell.algorithm])
     ]
 
 

@@ -9,7 +9,14 @@ import numpy as np
 from cso_plugins.bench.reproduce.evidence import CHANCE, FOLLOWS, IMPOSSIBLE, Row, within_chance
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import Change, Outcome, Reading, Reason, Trial, benchmark_function, printed_rows
-from cso_plugins.bench.reproduce.readings import one_draw, run_by, run_on, with_formula, with_options
+from cso_plugins.bench.reproduce.readings import (
+    one_draw,
+    one_draw_in_seeking_too,
+    run_by,
+    run_on,
+    with_formula,
+    with_options,
+)
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems import formulas
 
@@ -59,7 +66,6 @@ def reasons(baseline: Mapping[str, Any], paper_runs: int) -> tuple[Reason, ...]:
     """`baseline` holds the options of the paper's CSO."""
     in_table_2 = partial(Reason, tables=("Table 2",))
     real_valued = run_by(Cats("CSO", baseline))
-    floor = with_formula("with a floor", formulas.step)
     off_the_origin = with_formula("off the origin", _powell_as_printed_off_the_origin)
     return (
         Reason(
@@ -75,14 +81,6 @@ def reasons(baseline: Mapping[str, Any], paper_runs: int) -> tuple[Reason, ...]:
             subjects=("michalewicz",),
             holds=_above_the_start,
             evidence=IMPOSSIBLE,
-        ),
-        in_table_2(
-            "These are the figures of cats whose coordinates are all alike. They come about where one random number "
-            "serves all of a cat's coordinates, so that it starts on the diagonal of the box, on which these optima "
-            "lie. Without that, no swarm of ours finds the deepest valley of Schwefel.",
-            subjects=_PLAIN_ROWS,
-            algorithms=_WITH_VELOCITIES,
-            readings=(Reading("one draw", [one_draw]), Reading("one draw, fine steps", [one_draw, _fine_steps])),
         ),
         in_table_2(
             "The paper gives no inertia weight for CSO. Ours is 0.7, and the original has none.",
@@ -103,70 +101,62 @@ def reasons(baseline: Mapping[str, Any], paper_runs: int) -> tuple[Reason, ...]:
             readings=(Reading("radius 0.001", [with_options(radius=0.001)]),),
         ),
         in_table_2(
+            "The paper's program may use one random number for all of a cat's coordinates; its step 7.2 has one shift "
+            "for each cat. The cats then search the diagonal of the box, on which these optima lie. Without that, no "
+            "swarm of ours finds the deepest valley of Schwefel.",
+            subjects=_PLAIN_ROWS,
+            algorithms=_WITH_VELOCITIES,
+            readings=(
+                Reading("one draw", [one_draw]),
+                Reading("one draw in seeking too", [one_draw_in_seeking_too]),
+                Reading("one draw, fine steps", [one_draw, _fine_steps]),
+            ),
+        ),
+        in_table_2(
             "BCSO works on bits, and the paper gives no encoding. Ours has 16 Gray-coded bits for each variable, too "
             "few for the paper's sphere. Its BCSO figures run close to its CSO figures, as real-valued cats' would.",
             subjects=_PLAIN_ROWS,
             algorithms=("BCSO",),
-            readings=(Reading("real-valued", [real_valued]), Reading("real-valued, one draw", [real_valued, one_draw])),
+            readings=(
+                Reading("real-valued", [real_valued]),
+                Reading("real-valued, one draw in seeking too", [real_valued, one_draw_in_seeking_too]),
+            ),
         ),
         in_table_2(
-            "Step is the sphere with its optimum at -0.5, where seeking cannot refine as it does at the origin. The "
-            "paper's figures are those of its sphere. The usual Step, with a floor, is 0 all around the origin.",
+            "As printed, Step is the sphere with its optimum at -0.5, and is hardly ever exactly 0. The usual Step, "
+            "with a floor, is 0 all around the origin.",
             subjects=("step_unfloored",),
-            readings=(Reading("with a floor", [floor]),),
+            algorithms=("ICSO",),
+            readings=(Reading("with a floor", [with_formula("with a floor", formulas.step)]),),
         ),
         in_table_2(
-            "Zakharov is never below the sphere, yet the paper's cat swarms end 8 orders of magnitude lower on it. Its "
+            "Zakharov is never below the sphere, yet the paper's CSO ends 8 orders of magnitude lower on it. Its "
             "figures fit fewer variables than the stated 30.",
             subjects=("zakharov",),
-            readings=tuple(Reading(f"{dim} variables", [_zakharov(dim)]) for dim in (10, 2)),
+            readings=(
+                Reading("10 variables", [_zakharov(10)]),
+                Reading("2 variables", [_zakharov(2)]),
+                Reading("10 variables, fine steps", [_zakharov(10), _fine_steps], only=("ICSO",)),
+            ),
         ),
         in_table_2(
-            "Quartic's noise on [0, 1) decides our figures, and the paper's are as if it were absent. The best of "
-            "500,000 draws of the noise alone averages 2e-6, which is above its figure for ICSO.",
+            "Quartic's noise on [0, 1) decides our figures, and the paper's need less of it. The best of 500,000 "
+            "draws of the noise alone averages 2e-6, which is above its figure for ICSO.",
             subjects=("quartic",),
             readings=(Reading("no noise", [with_formula("no noise", _quartic_without_noise)]),),
         ),
         in_table_2(
             "The paper's formula for Powell is not the usual one. Both are convex with their optimum at the origin, "
-            "where these swarms solve them. Figures as high as the paper's need the optimum elsewhere; we try Powell's "
-            "customary starting point, (3, -1, 0, 1) repeated.",
+            "where these swarms end far below the paper's. Figures as high need the optimum elsewhere. The paper does "
+            "not say so, and the place is our guess: Powell's customary starting point, (3, -1, 0, 1) repeated.",
             subjects=("powell",),
             readings=(
                 Reading("as printed", [with_formula("as printed", _powell_as_printed)]),
-                Reading("as printed, off the origin", [off_the_origin]),
+                Reading("off the origin", [off_the_origin]),
+                Reading("off the origin, no inertia", [off_the_origin, with_options(inertia=1.0)], only=("CSO",)),
+                Reading("off the origin, real-valued", [off_the_origin, real_valued], only=("BCSO",)),
+                Reading("off the origin, fine steps", [off_the_origin, _fine_steps], only=("ICSO",)),
             ),
-        ),
-        in_table_2(
-            "The paper lists one set of parameters, which we give to ICSO alone. With them and one draw for all "
-            "coordinates, AICSO also gets the last digits of Schwefel.",
-            subjects=("schwefel",),
-            algorithms=("AICSO",),
-            readings=(Reading("one draw, set as ICSO", [one_draw, with_options(smp=10, mr=0.5, selection="best")]),),
-        ),
-        in_table_2(
-            "Both hold: BCSO is real-valued, and Step has a floor.",
-            subjects=("step_unfloored",),
-            algorithms=("BCSO",),
-            readings=(Reading("real-valued, with a floor", [real_valued, floor]),),
-        ),
-        in_table_2(
-            "Both hold: BCSO is real-valued, and Powell's optimum is off the origin.",
-            subjects=("powell",),
-            algorithms=("BCSO",),
-            readings=(Reading("real-valued, off the origin", [real_valued, off_the_origin]),),
-        ),
-        in_table_2(
-            "Both hold: the local search is finer, and Powell's optimum is off the origin.",
-            subjects=("powell",),
-            algorithms=("ICSO",),
-            readings=(Reading("fine steps, off the origin", [_fine_steps, off_the_origin]),),
-        ),
-        in_table_2(
-            "Both hold: the local search is finer, and Zakharov has fewer variables.",
-            subjects=("zakharov",),
-            algorithms=("ICSO",),
-            readings=(Reading("fine steps, 10 variables", [_fine_steps, _zakharov(10)]),),
         ),
         in_table_2(
             "Our runs scatter so widely that their mean cannot be told from the paper's.",

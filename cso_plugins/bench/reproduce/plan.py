@@ -67,6 +67,8 @@ class Reading:
 
     name: str
     changes: Sequence[Change]
+    only: tuple[str, ...] = ()
+    """The algorithms that it is run for, unless it is for all that its reason covers."""
     moved: bool = False
 
 

@@ -88,6 +88,10 @@ def shortened(share: float) -> Change:
     return lambda trial: replace(trial, length=max(1, round(share * trial.length)))
 
 
+def repeated(times: int) -> Change:
+    return lambda trial: replace(trial, runs=times * trial.runs)
+
+
 def with_formula(name: str, formula: Formula) -> Change:
     """Another function in the same box. It takes an (n, d) array, and has no moved form."""
 

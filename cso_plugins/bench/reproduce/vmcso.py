@@ -62,9 +62,9 @@ def _cells(effort: Effort) -> list[Cell]:
 _ONE_COORDINATE = Reading("one coordinate, best copy", [with_options(cdc=0.01, selection="best")])
 _REASONS = (
     Reason(
-        "These are the figures of cats whose coordinates are all alike. They come about where one random number "
-        "serves all of a cat's coordinates, so that it starts on the diagonal of the box, on which these optima lie. "
-        "Without that, no swarm of ours finds the deepest valley of Schwefel, or leaves the origin on Rosenbrock.",
+        "The paper's program may use one random number for all of a cat's coordinates; its eq. 2 has one r1. The cats "
+        "then search the diagonal of the box, on which these optima lie. Without that, no swarm of ours finds the "
+        "deepest valley of Schwefel, or gets far from the origin on Rosenbrock in 20 variables or more.",
         subjects=("rosenbrock", "rastrigin", "schwefel"),
         readings=(Reading("one draw", [one_draw]), Reading("one draw in seeking too", [one_draw_in_seeking_too])),
     ),
