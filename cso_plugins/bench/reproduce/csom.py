@@ -86,7 +86,7 @@ _REASONS = (
     Reason(
         "For PSO, DE and CSO the paper's Rosenbrock is 140 to 350 times its sphere, as a quadratic function would be. "
         "Its figures fit Rosenbrock with x[i] in place of x[i]² in the first term. There, most runs of CSOMTL end near "
-        "49 and about one in fifty in the thousands, so its mean needs more than 30 runs.",
+        "49 and about one in thirty in the thousands, so its mean needs more than 30 runs.",
         subjects=("rosenbrock",),
         readings=(
             Reading("no inner square", [_NO_INNER_SQUARE], only=tuple(_ALGORITHMS.keys() - {"CSOMTL"})),

@@ -14,11 +14,11 @@ UNTESTED, UNEXPLAINED = "untested", "unexplained"
 STRONGEST_FIRST = (IMPOSSIBLE, MET, SPANNED, CHANCE, FOLLOWS, UNTESTED, UNEXPLAINED)
 
 RULE = (
-    "A reason is given only where its test holds for that cell in these runs, and a word says how. "
+    "A reason with a test is given only where that holds for the cell in these runs, and a word says how. "
     '"impossible": no run can give the printed figure, or the paper contradicts it. '
     '"met": the same cell under another reading agrees with the paper, or both solve it. '
-    '"spanned": the printed figure lies between ours and another reading\'s, so what the paper leaves open is enough '
-    "to account for it. "
+    '"spanned": the printed figure lies between ours and another reading\'s, which shows only that the doubt is '
+    "large enough. "
     '"chance": the difference is within 2 standard errors, with our own scatter counted too. '
     '"follows": the cell is worked out from others. '
     '"untested": the reason has no test. "unexplained": no reason holds. '
