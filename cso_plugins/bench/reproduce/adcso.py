@@ -95,13 +95,13 @@ _REASONS = (
         readings=(Reading("as programmed", [_as_programmed], moved=True),),
     ),
     Reason(
-        "The program for Zakharov is not public. It may weight the variables from 0, as that for axis parallel does.",
+        "We have no program for Zakharov. It may weight the variables from 0, as that for axis parallel does.",
         subjects=("zakharov",),
         algorithms=("CSO",),
         readings=(Reading("weights from 0", [with_formula("from 0", _zakharov_from_0)]),),
     ),
     Reason(
-        "A few stalled runs rule this mean. The paper prints no standard deviation, so we take ours for both.",
+        "Our runs scatter widely here. The paper prints no standard deviation, so we take ours for both.",
         holds=evidence.within_chance(_RUNS),
         evidence=evidence.CHANCE,
     ),

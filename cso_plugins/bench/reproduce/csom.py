@@ -96,7 +96,7 @@ _REASONS = (
     ),
     Reason(
         "The paper's loop (Algorithm 3) evaluates every individual again in each generation. If its DE does so too, "
-        "it gets half as many generations, which matters to DE/rand alone, since the other two stall early.",
+        "it gets half as many generations.",
         subjects=("griewank", "sphere"),
         algorithms=("DE/rand",),
         readings=(Reading("half the budget", [shortened(0.5)]),),
