@@ -66,7 +66,8 @@ class Ledger(Stateful):
 
     def take(self, n: int) -> list[Ticket]:
         tickets, self.queue = self.queue[:n], self.queue[n:]
-        for self.issued, ticket in enumerate(tickets, self.issued + 1):  # noqa: B020
+        for ticket in tickets:
+            self.issued += 1
             ticket.serial = self.issued
         return tickets
 

@@ -25,11 +25,8 @@ _WIDENING, _NARROWING = 1.5, 0.87  # after a gain, and after none
 _CAUTION, _NOISY = (1.4, 4.0), 0.15
 _FREE_EVERY = 4  # after the head start, one point in so many may lie anywhere
 _CANDIDATES, _ANYWHERE, _STEPS = 150, 15, (-2.2, -0.7)  # steps are between these powers of ten, in units
-_REFINEMENTS, _KEPT, _COPIES = (
-    (0.5, 0.3, 0.15),
-    4,
-    16,
-)  # rounds of copies of the best candidates, by these shares of the step
+# Rounds of copies of the best candidates, by these shares of the step.
+_REFINEMENTS, _KEPT, _COPIES = (0.5, 0.3, 0.15), 4, 16
 
 
 class BayesianSearch(Mode):

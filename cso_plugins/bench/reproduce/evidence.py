@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, reduce
-from typing import Any
 
 from cso_plugins.bench.reproduce import verdicts
-from cso_plugins.bench.reproduce.plan import READINGS, Cell, Outcome, Reading, Reason, Trial
+from cso_plugins.bench.reproduce.plan import READINGS, UNTESTED, Cell, Outcome, Reading, Reason, Row, Trial
 
 IMPOSSIBLE, MET, SPANNED, CHANCE, FOLLOWS = "impossible", "met", "spanned", "chance", "follows"
-UNTESTED, UNEXPLAINED = "untested", "unexplained"
+UNEXPLAINED = "unexplained"
 STRONGEST_FIRST = (IMPOSSIBLE, MET, SPANNED, CHANCE, FOLLOWS, UNTESTED, UNEXPLAINED)
 
 RULE = (
@@ -24,8 +23,6 @@ RULE = (
     '"untested": the reason has no test. "unexplained": no reason holds. '
     "A reading that meets a figure shows what could have made it, and not what did."
 )
-
-Row = Mapping[str, Any]
 
 
 def reading_cells(reasons: Sequence[Reason], cells: Sequence[Cell]) -> list[Cell]:

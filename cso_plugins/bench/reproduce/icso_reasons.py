@@ -1,14 +1,23 @@
 """Why cells of Kumar and Singh (2018) differ, and the readings that test it."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from cso_plugins.bench.reproduce.evidence import CHANCE, FOLLOWS, IMPOSSIBLE, Row, within_chance
+from cso_plugins.bench.reproduce.evidence import CHANCE, FOLLOWS, IMPOSSIBLE, within_chance
 from cso_plugins.bench.reproduce.generations import Cats
-from cso_plugins.bench.reproduce.plan import Change, Outcome, Reading, Reason, Trial, benchmark_function, printed_rows
+from cso_plugins.bench.reproduce.plan import (
+    Change,
+    Outcome,
+    Reading,
+    Reason,
+    Row,
+    Trial,
+    benchmark_function,
+    printed_rows,
+)
 from cso_plugins.bench.reproduce.readings import (
     one_draw,
     one_draw_in_seeking_too,
@@ -34,14 +43,14 @@ def _above_the_start(row: Row, outcome: Outcome) -> bool:
     return bool(row["paper"] > outcome.curves[:, 0].mean())
 
 
+@cache
+def _means_of_table_2() -> dict[tuple[str, str], float]:
+    rows = [row for row in printed_rows("icso") if row["table"] == "2"]
+    return {(row["subject"], row["algorithm"]): float(row["mean"]) for row in rows}
+
+
 def _contradicts_table_2(row: Row, outcome: Outcome) -> bool:
-    key = "2", row["subject"], row["algorithm"]
-    (there,) = (each for each in printed_rows("icso") if (each["table"], each["subject"], each["algorithm"]) == key)
-    return not np.isclose(row["paper"], float(there["mean"]), rtol=0.01, atol=0)
-
-
-def _quartic_without_noise(x: Array) -> Array:
-    return np.square(x * x) @ np.arange(1.0, x.shape[1] + 1)
+    return not np.isclose(row["paper"], _means_of_table_2()[row["subject"], row["algorithm"]], rtol=0.01, atol=0)
 
 
 def _powell_as_printed(x: Array) -> Array:
@@ -143,7 +152,7 @@ def reasons(baseline: Mapping[str, Any], paper_runs: int) -> tuple[Reason, ...]:
             "Quartic's noise on [0, 1) decides our figures, and the paper's need less of it. The best of 500,000 "
             "draws of the noise alone averages 2e-6, which is above its figure for ICSO.",
             subjects=("quartic",),
-            readings=(Reading("no noise", [with_formula("no noise", _quartic_without_noise)]),),
+            readings=(Reading("no noise", [with_formula("no noise", lambda x: formulas.axis_parallel(x * x))]),),
         ),
         in_table_2(
             "The paper's formula for Powell is not the usual one. Both are convex with their optimum at the origin, "

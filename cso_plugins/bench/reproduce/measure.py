@@ -8,7 +8,7 @@ import pandas as pd
 
 from cso_plugins.bench.reproduce import evidence, verdicts
 from cso_plugins.bench.reproduce.attempt import Attempt
-from cso_plugins.bench.reproduce.plan import Cell, Outcome, Reading, Reproduction, Trial
+from cso_plugins.bench.reproduce.plan import Cell, Outcome, Reading, Reproduction, Row, Trial
 from cso_plugins.bench.runs.task import Record
 
 PLACEMENTS = ("ours", "moved")
@@ -41,7 +41,7 @@ def gather(planned: Sequence[Attempt], records: Iterable[Record]) -> Outcomes:
 def tabulate(reproduction: Reproduction, cells: Sequence[Cell], outcomes: Outcomes, seed: int) -> pd.DataFrame:
     """A row for each cell, with its verdict, and for a difference the number of its reason and the evidence."""
     rows = {cell: _row(cell, outcomes) | {"seed": seed} for cell in cells}
-    readings: dict[Cell, dict[Reading, evidence.Row]] = {cell: {} for cell in cells}
+    readings: dict[Cell, dict[Reading, Row]] = {cell: {} for cell in cells}
     for cell in cells:
         if cell.rereads:
             original, reading = cell.rereads

@@ -25,6 +25,12 @@ VMAX = 0.05
 READINGS = "Other readings, beside the same figures of the paper"
 """The table of trials that test a reason. Its cells are not counted."""
 
+UNTESTED = "untested"
+"""The evidence for a reason that has no test."""
+
+Row = Mapping[str, Any]
+"""A cell's figures, as in cells.csv."""
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -139,9 +145,9 @@ class Reason:
     """How their titles begin."""
     readings: tuple[Reading, ...] = ()
     """These are run for each cell that it covers, and are its test."""
-    holds: Callable[[Mapping[str, Any], Outcome], bool] | None = None
+    holds: Callable[[Row, Outcome], bool] | None = None
     """Without readings, its test: of a cell's row of figures, and our runs."""
-    evidence: str = "untested"
+    evidence: str = UNTESTED
     """Without readings, what it shows where it holds."""
 
     def covers(self, table: str, subject: str, algorithm: str) -> bool:

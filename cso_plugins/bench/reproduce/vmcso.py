@@ -1,7 +1,6 @@
 """Tables III and IV and Figs. 2 and 3 of the paper on vibrational mutation."""
 
 from dataclasses import replace
-from functools import cache
 
 from cso_plugins.bench.reproduce import evidence
 from cso_plugins.bench.reproduce.generations import Cats
@@ -13,7 +12,6 @@ from cso_plugins.bench.reproduce.plan import (
     Reading,
     Reason,
     Reproduction,
-    Subject,
     Trial,
     benchmark_function,
     printed_rows,
@@ -40,11 +38,6 @@ _ALGORITHMS: dict[str, tuple[str, dict[str, float]]] = {
 }
 
 
-@cache
-def _subject(function: str, dim: int) -> Subject:
-    return benchmark_function(function, dim, (-_LIMITS[function], _LIMITS[function]))
-
-
 def _cells(effort: Effort) -> list[Cell]:
     cells = []
     for row in printed_rows("vmcso"):
@@ -52,7 +45,8 @@ def _cells(effort: Effort) -> list[Cell]:
         dim, n_cats = (size, 50) if row["table"] == "III" else (30, size)
         name, options = _ALGORITHMS[label]
         cats = Cats(name, {"pop_size": n_cats, "mr": 0.2, "cdc": 1.0, "vmax": VMAX} | options)
-        trial = Trial(cats, _subject(function, dim), effort.length, effort.runs)
+        subject = benchmark_function(function, dim, (-_LIMITS[function], _LIMITS[function]))
+        trial = Trial(cats, subject, effort.length, effort.runs)
         printed = Printed(float(row["mean"]), float(row["sd"]), _RUNS, precision=0.005 * (function == "griewank"))
         cell = Cell(_TABLES[row["table"]], function, row["detail"], label, printed, trial)
         cells.append(replace(cell, plot="ackley 30-D") if (function, row["detail"]) == ("ackley", "30-D") else cell)
