@@ -7,8 +7,8 @@ import pytest
 from pymoo.indicators.hv import HV
 
 from cso_plugins import Categorical, Integer, Permutation, Real, Swarm, minimize
-from cso_plugins.auto.models import scouts
-from cso_plugins.auto.models.hypervolume import OpenRegion
+from cso_plugins.models import scouts
+from cso_plugins.models.hypervolume import OpenRegion
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-4, 5)] * 4

@@ -5,9 +5,9 @@ import pytest
 from scipy import optimize, stats
 
 from cso_plugins import minimize, scipy_method
-from cso_plugins.auto.evidence.resolution import Resolution
-from cso_plugins.auto.models.outliers import without_penalties
-from cso_plugins.auto.models.warping import Warp, WarpEquation, fit_warp
+from cso_plugins.models.outliers import without_penalties
+from cso_plugins.models.resolution import Resolution
+from cso_plugins.models.warping import Warp, WarpEquation, fit_warp
 
 pytestmark = pytest.mark.filterwarnings("error")
 CENTRE = np.array([1.3, -2.1, 2.4, 0.7, -3.2, -1.0])

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.models.regression import Encoding, GaussianProcess, Posterior
 from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.stateful import Stateful
+from cso_plugins.models.regression import Encoding, GaussianProcess, Posterior
 
 # The most results for which Gaussian processes are used. Their cost grows with the cube of this.
 MOST_RESULTS = 200

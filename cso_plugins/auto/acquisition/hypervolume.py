@@ -4,12 +4,12 @@ import numpy as np
 
 from cso_plugins.auto.acquisition.base import Acquisition, Criterion, log_chance_of_feasibility
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.models import variation
-from cso_plugins.auto.models.hypervolume import OpenRegion
-from cso_plugins.auto.models.regression import GaussianProcess, Posterior
 from cso_plugins.auto.scheduler import URGENT, Claim
 from cso_plugins.engine import pareto, ranking
 from cso_plugins.engine.arrays import Array
+from cso_plugins.models import variation
+from cso_plugins.models.hypervolume import OpenRegion
+from cso_plugins.models.regression import GaussianProcess, Posterior
 
 # In a run of at least this many evaluations, evolution has time to do better than the models.
 LONG_RUN = 5000

@@ -12,13 +12,13 @@ import numpy as np
 
 from cso_plugins.auto.acquisition.base import NOISELESS_VARIANCE, Acquisition, Criterion, log_chance_of_feasibility
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.models.outliers import without_penalties
-from cso_plugins.auto.models.regression import GaussianProcess, Posterior, distances, log_expected_improvement
 from cso_plugins.auto.scheduler import URGENT, Claim
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.engine.run import Run
+from cso_plugins.models.outliers import without_penalties
+from cso_plugins.models.regression import GaussianProcess, Posterior, distances, log_expected_improvement
 
 # Above this budget the evaluations are taken to be cheap, and the model is used for fewer results, in proportion.
 _SHORT_RUN = 500

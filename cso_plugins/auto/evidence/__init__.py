@@ -7,11 +7,9 @@ from cso_plugins.auto.evidence.clock import Clock
 from cso_plugins.auto.evidence.history import RecentResults
 from cso_plugins.auto.evidence.landscape import Landscape
 from cso_plugins.auto.evidence.noise import NoiseModel
-from cso_plugins.auto.evidence.resolution import Resolution
 from cso_plugins.auto.evidence.scale import Scale
 from cso_plugins.auto.evidence.warp import WarpEstimator
 from cso_plugins.auto.ledger import TicketLedger
-from cso_plugins.auto.models.outliers import without_penalties
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.findings import Findings
@@ -19,6 +17,8 @@ from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.engine.strategy import Variant
+from cso_plugins.models.outliers import without_penalties
+from cso_plugins.models.resolution import Resolution
 
 # The spread is taken from this many first distinct values, since later ones lie ever closer together.
 _SPREAD_VALUES = 6

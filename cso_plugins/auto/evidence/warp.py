@@ -7,8 +7,8 @@ their derivatives T'(v), which hold exactly if the transformed objective is a qu
 
 import logging
 
-from cso_plugins.auto.models.warping import Warp, WarpEquation, fit_warp
 from cso_plugins.engine.stateful import Stateful
+from cso_plugins.models.warping import Warp, WarpEquation, fit_warp
 
 _log = logging.getLogger("cso_plugins.auto")
 

@@ -7,10 +7,10 @@ from cso_plugins.auto.acquisition.hypervolume import ExpectedHypervolumeImprovem
 from cso_plugins.auto.acquisition.improvement import ExpectedImprovement
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import variation
 from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.memory import keys_of
+from cso_plugins.models import variation
 
 # The most points that may be out at once. Each makes the models dearer.
 _MOST_PENDING = 64

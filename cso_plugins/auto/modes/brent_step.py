@@ -8,11 +8,11 @@ from cso_plugins.auto.acquisition.improvement import head_start, modelled_result
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.evidence.landscape import NEARLY_ADDITIVE
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import line_search
-from cso_plugins.auto.models.warping import WarpEquation
 from cso_plugins.auto.scheduler import URGENT, Claim
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE, VIOLATION
+from cso_plugins.models import line_search
+from cso_plugins.models.warping import WarpEquation
 
 _log = logging.getLogger("cso_plugins.auto")
 

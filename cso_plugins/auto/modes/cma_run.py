@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.models.cma import Cma, orthogonal_normals, rank_weights
-from cso_plugins.auto.models.pbil import Pbil
-from cso_plugins.auto.models.warping import Warp
 from cso_plugins.auto.modes.surface_step import SurfaceStep
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.engine.stateful import Stateful
+from cso_plugins.models.cma import Cma, orthogonal_normals, rank_weights
+from cso_plugins.models.pbil import Pbil
+from cso_plugins.models.warping import Warp
 
 # The most variables among which correlations are learned, at a cost that grows with their cube.
 _MOST_CORRELATED = 150

@@ -9,14 +9,14 @@ import numpy as np
 
 from cso_plugins.auto.evidence import COARSE, Evidence
 from cso_plugins.auto.evidence.landscape import RUGGED
-from cso_plugins.auto.models import line_search, quadratic
-from cso_plugins.auto.models.sqp import Linearisation
-from cso_plugins.auto.models.warping import Warp, WarpEquation
 from cso_plugins.auto.modes.differences import FiniteDifferences
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.engine.stateful import Stateful
+from cso_plugins.models import line_search, quadratic
+from cso_plugins.models.sqp import Linearisation
+from cso_plugins.models.warping import Warp, WarpEquation
 
 # The length of the first trial step, in units.
 _FIRST_STEP = 0.15

@@ -5,12 +5,12 @@ import numpy as np
 from cso_plugins.auto.acquisition.hypervolume import LONG_RUN
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import scouts, variation
 from cso_plugins.auto.modes.bayesian import BayesianSearch
 from cso_plugins.auto.orders import moves as order_moves
 from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine import discrete, pareto, ranking
 from cso_plugins.engine.arrays import Array
+from cso_plugins.models import scouts, variation
 
 # A small population reaches the front sooner, and a large one covers it better. So it grows from at least this size.
 _SMALLEST_POPULATION = 20

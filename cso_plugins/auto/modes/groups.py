@@ -11,12 +11,12 @@ import numpy as np
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.evidence.landscape import NEARLY_ADDITIVE
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models.warping import Warp
 from cso_plugins.auto.scheduler import URGENT, Claim
 from cso_plugins.auto.subproblem import Subproblem
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE
+from cso_plugins.models.warping import Warp
 
 _log = logging.getLogger("cso_plugins.auto")
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import variation
 from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine import ranking
+from cso_plugins.models import variation
 
 # A constant claim, which the scheduler raises while mutations improve the best point.
 _CLAIM = Claim(0.4)

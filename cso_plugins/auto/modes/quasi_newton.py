@@ -8,11 +8,11 @@ import numpy as np
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.evidence.landscape import NEARLY_ADDITIVE, RUGGED
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import variation
 from cso_plugins.auto.modes.descent import Descent
 from cso_plugins.auto.scheduler import URGENT, Claim
 from cso_plugins.engine import ranking
 from cso_plugins.engine.ranking import VALUE, VIOLATION
+from cso_plugins.models import variation
 
 _log = logging.getLogger("cso_plugins.auto")
 

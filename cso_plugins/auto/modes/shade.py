@@ -10,9 +10,9 @@ import numpy as np
 
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.mode import Mode, Proposal, Results
-from cso_plugins.auto.models import variation
 from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine import ranking
+from cso_plugins.models import variation
 
 _log = logging.getLogger("cso_plugins.auto")
 

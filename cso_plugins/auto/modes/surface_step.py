@@ -11,15 +11,15 @@ import math
 import numpy as np
 
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.models import quadratic, response_surface
-from cso_plugins.auto.models.cma import Cma
-from cso_plugins.auto.models.response_surface import Surface
-from cso_plugins.auto.models.warping import Warp
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE
 from cso_plugins.engine.space import Space
 from cso_plugins.engine.stateful import Stateful
+from cso_plugins.models import quadratic, response_surface
+from cso_plugins.models.cma import Cma
+from cso_plugins.models.response_surface import Surface
+from cso_plugins.models.warping import Warp
 
 # A fit costs the sixth power of the number of variables.
 _MOST_VARIABLES = 20

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cso_plugins.auto.models import quadratic
 from cso_plugins.engine.arrays import Array
+from cso_plugins.models import quadratic
 
 # A step must remove this share of each violation. The shares are tried in turn until the constraints are consistent.
 _RELAXATIONS = 1.0, 0.5, 0.1, 0.01

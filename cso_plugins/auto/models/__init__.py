@@ -1,1 +1,0 @@
-"""The models and formulas that AutoCSO's searches use. They know nothing of modes or rounds."""
