@@ -50,7 +50,7 @@ def warm_start(study, sampler):
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
-    """The studies that write_release_1.py made. Each has a pruned, a failed, a running and an enqueued trial."""
+    """Studies that the first release made. Each has a pruned, a failed, a running and an enqueued trial."""
     path = tmp_path_factory.mktemp("stored") / "studies.log"
     path.write_bytes(gzip.decompress((DATA / "studies.v1.log.gz").read_bytes()))
     journal = JournalStorage(JournalFileBackend(str(path)))

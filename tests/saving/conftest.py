@@ -3,13 +3,13 @@ import json
 
 import pytest
 
-from tools.release_fixtures import ARCHIVE, read
+from tools.archive_release import DATA, read
 
 
 @pytest.fixture(scope="session")
 def stored():
     """The files that the first release wrote, by name."""
-    return read(ARCHIVE)
+    return read(DATA / "release-0.1.0.tar.xz")
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ from cso_plugins.engine.stateful import CLASSES
 from cso_plugins.strategy import option
 from cso_plugins.variants.cats import ClassicCats
 from cso_plugins.variants.options import Classic
-from tools.release_fixtures import evaluate
+from tools.archived_runs import bowl
 
 pytestmark = pytest.mark.filterwarnings("ignore:The swarm was saved by revision")
 
@@ -41,7 +41,7 @@ def advance(swarm, name, nfev):
     asked = []
     while swarm.nfev < nfev and not swarm.done:
         batch = swarm.ask()
-        swarm.tell(batch.ids, *evaluate(name, batch.x))
+        swarm.tell(batch.ids, *bowl(name, batch.x))
         asked += batch.x.tolist()
     return asked
 
@@ -71,10 +71,10 @@ def test_another_revision_keeps_all_that_is_on_record_and_says_so_once(upgraded,
 
     asked = advance(loaded, objective, 45)
     for batch in (last, lost):
-        loaded.tell(batch.ids, *evaluate(objective, batch.x))
+        loaded.tell(batch.ids, *bowl(objective, batch.x))
     assert loaded.nfev == swarm.nfev + len(asked) + 5
     with pytest.raises(ValueError, match="Unknown id"):
-        loaded.tell(lost.ids, *evaluate(objective, lost.x))
+        loaded.tell(lost.ids, *bowl(objective, lost.x))
 
 
 @pytest.mark.parametrize("variant", ["CSO", "AutoCSO"])

@@ -3,20 +3,18 @@
 import json
 import pickle
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from cso_plugins import VARIANTS, Swarm
-from tools import release_fixtures, revisions
-from tools.release_fixtures import SWARMS, evaluate
+from tools import archive_release, revisions
+from tools.archived_runs import bowl, score
 
 REFERENCE = json.loads(revisions.REFERENCE.read_text("utf-8"))
-
-
-@pytest.fixture(scope="module")
-def files():
-    return release_fixtures.read(release_fixtures.FORMAT_2)
+# Runs of the first release, as they were first stored in format 2.
+FILES = archive_release.read(archive_release.DATA / "format-2.tar.xz")
 
 
 @pytest.mark.parametrize("name", revisions.CASES)
@@ -45,35 +43,35 @@ def test_only_an_unreleased_revision_may_change_without_a_new_number(monkeypatch
 
 
 def test_an_archive_of_fixtures_is_never_written_over(tmp_path):
-    release_fixtures.write(tmp_path / "archive", [("file", b"first", {})])
+    archive_release.write(tmp_path / "archive", [("file", b"first", {})])
     with pytest.raises(FileExistsError):
-        release_fixtures.write(tmp_path / "archive", [("file", b"second", {})])
-    assert release_fixtures.read(tmp_path / "archive")["file"] == b"first"
+        archive_release.write(tmp_path / "archive", [("file", b"second", {})])
+    assert archive_release.read(tmp_path / "archive")["file"] == b"first"
 
 
-@pytest.mark.parametrize("name", SWARMS)
-def test_a_saved_file_goes_on_and_warns_only_across_revisions(files, name):
-    was, state = json.loads(files["expected.json"])[f"state/{name}.json"], json.loads(files[f"state/{name}.json"])
+@pytest.mark.parametrize("name", [Path(path).stem for path in FILES if path.startswith("state/")])
+def test_a_saved_file_goes_on_and_warns_only_across_revisions(name):
+    was, state = json.loads(FILES["expected.json"])[f"state/{name}.json"], json.loads(FILES[f"state/{name}.json"])
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         swarm = Swarm.from_state(state)
     assert len(caught) == (state["data"]["snapshot"]["revision"] != swarm._variant.revision)
     assert (np.asarray(swarm.result.fun).tolist(), swarm.nfev) == (was["fun"], was["nfev"])
-    swarm.tell(was["ids"], *evaluate(name, np.array(was["out"])))
+    swarm.tell(was["ids"], *bowl(name, np.array(was["out"])))
     for _ in range(3):
         batch = swarm.ask()
-        swarm.tell(batch.ids, *evaluate(name, batch.x))
+        swarm.tell(batch.ids, *bowl(name, batch.x))
     assert np.min(swarm.result.fun) <= np.min(was["fun"])
 
 
 @pytest.mark.filterwarnings("ignore:The swarm was saved by revision")
 @pytest.mark.parametrize("name", ["CSO", "AutoCSO-mixed"])
-def test_pickles_go_on(files, name):
+def test_pickles_go_on(name):
     swarm, (algorithm, out), optimizer = (
-        pickle.loads(files[f"{kind}/{name}.pkl"]) for kind in ("swarm", "pymoo", "nevergrad")
+        pickle.loads(FILES[f"{kind}/{name}.pkl"]) for kind in ("swarm", "pymoo", "nevergrad")
     )
     assert swarm.nfev == 40 and len(swarm.ask())
-    release_fixtures.score(name, out)
+    score(name, out)
     algorithm.tell(out)
     assert not algorithm._out and len(algorithm.ask())
     optimizer.tell(optimizer.pending[0], -1.0)

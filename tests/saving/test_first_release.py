@@ -5,6 +5,7 @@ import json
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cso_plugins import VARIANTS, Swarm
 from cso_plugins.saving.released import options_of_release_1
-from tools.release_fixtures import BOX, MIXED, OPEN, SWARMS, evaluate
+from tools.archive_release import DATA, read
+from tools.archived_runs import BOX, MIXED, OPEN, SPACES, bowl
+
+SWARMS = [Path(path).stem for path in read(DATA / "release-0.1.0.tar.xz") if path.startswith("state/")]
 
 pytestmark = pytest.mark.filterwarnings("ignore:The swarm was saved by revision")
 
@@ -25,7 +29,7 @@ def run_on(swarm, name, evaluations):
     asked, end = [], swarm.nfev + evaluations
     while swarm.nfev < end and not swarm.done:
         batch = swarm.ask()
-        swarm.tell(batch.ids, *evaluate(name, batch.x))
+        swarm.tell(batch.ids, *bowl(name, batch.x))
         asked.append(batch)
     return np.concatenate([batch.ids for batch in asked]), np.vstack([batch.x for batch in asked])
 
@@ -42,18 +46,18 @@ def test_nothing_is_lost_and_the_run_goes_on(stored, expected, name):
     record = swarm.state()["data"]["record"]
     assert record["options"].items() >= was["options"].items()
     assert record["options"].get("step", "random") == "random"
-    assert (swarm.nfev, swarm.budget) == (was["nfev"], SWARMS[name].get("budget", 1500))
+    assert (swarm.nfev, swarm.budget) == (was["nfev"], 2000 if name == "AutoCSO-valley" else 1500)
     assert (record["out"]["ids"], record["out"]["x"]) == (was["ids"], was["out"])
     assert_array_equal(swarm.result.x, was["x"])
     assert_array_equal(swarm.result.fun, was["fun"])
     for points in (record["population"], record["results"]):
         if points["x"]:
-            values = evaluate(name, np.array(points["x"]))[0]
+            values = bowl(name, np.array(points["x"]))[0]
             assert_allclose(np.array(points["scores"], float)[:, 1 : 1 + values.shape[1]], values)
 
     ids, _ = run_on(swarm, name, 12)
     assert not set(ids.tolist()) & set(was["ids"])
-    swarm.tell(was["ids"], *evaluate(name, np.array(was["out"])))
+    swarm.tell(was["ids"], *bowl(name, np.array(was["out"])))
     assert swarm.nfev == was["nfev"] + len(ids) + 2
     assert np.min(swarm.result.fun) <= np.min(was["fun"])
 
@@ -62,7 +66,7 @@ def test_nothing_is_lost_and_the_run_goes_on(stored, expected, name):
 def test_the_variables_and_their_initial_range_are_kept(stored, name, bounds):
     space, original = (
         load(stored, name)._run.space,
-        Swarm(bounds, init_bounds=SWARMS[name].get("init_bounds"))._run.space,
+        Swarm(bounds, init_bounds=SPACES["open"]["init_bounds"] if bounds is OPEN else None)._run.space,
     )
     for attribute in ("value_low", "value_high", "step", "log", "unordered", "init_low", "init_high"):
         assert_allclose(getattr(space, attribute), getattr(original, attribute))
