@@ -29,7 +29,6 @@ from cso_plugins.running.sequential import run_sequentially
 from cso_plugins.running.stopping import Stopping
 from cso_plugins.swarm import Result, Swarm
 from cso_plugins.variants import DEFAULT, configure
-from cso_plugins.variants.autocso import AutoCSO
 from cso_plugins.variants.keywords import Options
 
 if TYPE_CHECKING:
@@ -84,7 +83,8 @@ def minimize(
         timeout: Start no evaluation once this call has lasted so many seconds.
         callback: Gets the result so far after each round, or with an executor as results come in. It stops the run
             by returning True or raising StopIteration.
-        seed: A whole number, or a NumPy generator to draw one from. It fixes a run that has no executor.
+        seed: A whole number, or a NumPy generator to draw one from. It fixes a run that has neither an executor
+            nor a timeout.
         vectorized: Pass the functions an (n, d) array, or a dict of arrays, for which they return n rows.
         executor: A `concurrent.futures` executor or a Dask client to evaluate on. It is left open.
         workers: How many evaluations to keep running; by default as many as the executor has workers.
@@ -156,7 +156,7 @@ def minimize(
             stored = Checkpoint(checkpoint, partial(describe_call, *call, x0=x0, init_bounds=init_bounds))
             stack.enter_context(stored.file.locked())
             jobs = stored.resume(jobs, configured)
-        if timeout is not None and isinstance(configured, AutoCSO):  # the published schedules follow the budget
+        if timeout is not None and configured.plans_by_time:
             jobs.progress = partial(stopping.progress, jobs.spent)
         minimization = Minimization(functions, configured, jobs, stopping, stored, progress)
         if pool is not None:

@@ -75,6 +75,9 @@ class Variant(Stateful, ABC):
     """A variant's options, each declared with `option`, and the strategy that they configure."""
 
     multi_objective: ClassVar[bool] = False
+    # Whether `minimize` should report the progress of a run that its timeout will end before its budget. Otherwise
+    # `Run.progress` follows the budget, as the papers' schedules do, and the clock has no effect on the points.
+    plans_by_time: ClassVar[bool] = False
     # Raised whenever a seeded run or the strategy's attributes change, so that older snapshots are set aside.
     revision: ClassVar[int] = 2
 

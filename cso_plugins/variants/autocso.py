@@ -33,6 +33,7 @@ class AutoCSO(Variant):
     """Our own hybrid, with nothing to tune: modes that learn as they go share the budget by their gains."""
 
     multi_objective: ClassVar[bool] = True
+    plans_by_time: ClassVar[bool] = True
     revision: ClassVar[int] = 4
 
     pop_size: int | None = option(

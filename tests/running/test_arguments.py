@@ -77,6 +77,21 @@ def test_a_timeout_stops_in_the_middle_of_a_round(monkeypatch):
     assert (result.nfev, result.fun, result.message) == (7, 1, "The time is up.")
 
 
+@pytest.mark.parametrize("declared", [False, True])
+def test_only_a_variant_that_plans_by_time_is_changed_by_a_timeout(declared, bowl, monkeypatch):
+    class Timed(VARIANTS["ADCSO"]):
+        plans_by_time = declared
+
+        def start(self, run, x, scores):
+            runs.append(run)
+            return super().start(run, x, scores)
+
+    fun, runs = bowl(), []
+    monkeypatch.setattr(time, "monotonic", lambda: float(fun.calls))
+    minimize(fun, BOX, Timed, pop_size=5, budget=1000, timeout=100, seed=1)
+    assert (runs[0].progress > 0.5) == declared
+
+
 @pytest.mark.parametrize("objectives", [1, 2])
 def test_a_caught_exception_is_a_failed_evaluation(objectives):
     def raising(x):
