@@ -233,7 +233,7 @@ def store_all(archive: str) -> None:
         for name in names:
             try:
                 stored += list(store(name))
-            except (TypeError, ValueError, AttributeError, SystemExit) as error:
+            except (TypeError, ValueError, AttributeError, NotADirectoryError, SystemExit) as error:
                 print(f"Left out {store.__name__} {name}: {error}", file=sys.stderr)
     write(Path(archive), stored)
 

@@ -6,8 +6,7 @@ from cso_plugins.variants.registry import REGISTRY
 
 checks.require("nevergrad", "nevergrad")
 
-from nevergrad_cso.configured import ConfiguredCSO  # noqa: E402
-from nevergrad_cso.names import NevergradNames  # noqa: E402
+from nevergrad_cso.configured import ConfiguredCSO, NevergradNames  # noqa: E402
 from nevergrad_cso.orders import Permutation  # noqa: E402
 
 __all__ = ["ConfiguredCSO", "Permutation"]

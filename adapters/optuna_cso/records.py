@@ -1,18 +1,23 @@
 """The stored format: one record in the system attributes of each trial. It is written once and never changed."""
 
-from collections.abc import Iterable
+import base64
+import json
+import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from optuna.trial import FrozenTrial
 
 from cso_plugins.engine import checks, limits
-from optuna_cso import parts, released
+from optuna_cso import released
 from optuna_cso.ranges import Range
 from optuna_cso.settings import Settings  # the first release's pickles look for it here
 
 KEY = "cso"
 VERSION = 2
+_LONGEST = 16_000  # characters; MySQL's attributes hold 65,535 bytes
+_MOST_BYTES = 2**25  # of a whole record: room for 300,000 declared parameters
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ class TrialRecord:
             body["fixed"] = self.fixed
         if self.joined:
             body["joined"] = True
-        return parts.split(KEY, {"version": VERSION, "number": self.number}, body)
+        return _split({"version": VERSION, "number": self.number}, body)
 
     @classmethod
     def of(cls, trial: FrozenTrial) -> Self | None:
@@ -63,7 +68,7 @@ class TrialRecord:
             if version <= VERSION:
                 if checks.whole("number", head["number"], 0) != trial.number:
                     return None
-                return cls._parse(released.record(head) if version == 1 else parts.join(KEY, trial.system_attrs))
+                return cls._parse(released.record(head) if version == 1 else _join(trial.system_attrs))
         except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
             raise damaged(trial.number, error) from error
         raise released.too_new(f"Trial {trial.number}", version, VERSION)
@@ -136,3 +141,29 @@ def _parse_space(data: dict[str, Any]) -> dict[str, Range]:
             raise ValueError(f"{data[name]} is no range")
         span.variable()
     return space
+
+
+def _split(head: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:
+    """A record that is too long for one system attribute is compressed, and spread over several.
+
+    Write the attributes in the order returned: whoever sees the head then sees the parts too.
+    """
+    text = json.dumps(body)
+    if len(text) <= _LONGEST:
+        return {KEY: head | body}
+    packed = base64.b64encode(zlib.compress(text.encode())).decode()
+    pieces = [packed[start : start + _LONGEST] for start in range(0, len(packed), _LONGEST)]
+    return {f"{KEY}:{index}": piece for index, piece in enumerate(pieces)} | {KEY: head | {"parts": len(pieces)}}
+
+
+def _join(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    head = attributes[KEY]
+    if "parts" not in head:
+        return head
+    packed = "".join(attributes[f"{KEY}:{index}"] for index in range(limits.count("parts", head["parts"])))
+    try:
+        text = zlib.decompressobj().decompress(base64.b64decode(packed), _MOST_BYTES + 1)
+    except zlib.error as error:
+        raise ValueError(f"its parts cannot be unpacked: {error}") from error
+    limits.check({"the record's bytes": len(text)}, _MOST_BYTES)
+    return json.loads(text) | head

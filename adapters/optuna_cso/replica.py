@@ -11,9 +11,9 @@ from optuna.trial import FrozenTrial, TrialState
 
 from optuna_cso import records, storage
 from optuna_cso.outcomes import TrialOutcome
+from optuna_cso.proposer import Proposer
 from optuna_cso.ranges import Point
 from optuna_cso.records import TrialRecord
-from optuna_cso.searches import Searches
 from optuna_cso.settings import Settings
 
 _YOUNG_SECONDS = 10
@@ -44,7 +44,7 @@ class Replica:
         self.handed_out: set[int] = set()
         self.saw_own_space = False
         self.revised_at: int | None = None
-        self._searches: Searches | None = None
+        self._proposer: Proposer | None = None
         self._owns_study = False
         self._cursor = 0
         self._untold: set[int] = set()
@@ -78,12 +78,12 @@ class Replica:
         return True
 
     def best(self, study: optuna.Study, trials: list[FrozenTrial]) -> tuple[TrialOutcome, float] | None:
-        """See `Searches.best`. No record has seen the latest results yet, so only a copy may learn them."""
-        searches = copy.deepcopy(self._searches) or Searches(self._settings)
+        """See `Proposer.best`. No record has seen the latest results yet, so only a copy may learn them."""
+        proposer = copy.deepcopy(self._proposer) or Proposer(self._settings)
         for trial in trials:
             if trial.state.is_finished() and (trial.number in self._untold or trial.number >= self._cursor):
-                searches.tell(TrialOutcome.of(trial, study.directions), trial.number in self.handed_out)
-        return searches.best()
+                proposer.tell(TrialOutcome.of(trial, study.directions), trial.number in self.handed_out)
+        return proposer.best()
 
     def _is_ours(self, record: TrialRecord, study: optuna.Study) -> bool:
         """The first record written in this study fixes its options. Those copied from another study do not."""
@@ -99,29 +99,29 @@ class Replica:
 
     def _replay(self, record: TrialRecord, study: optuna.Study, trials: list[FrozenTrial]) -> None:
         settings, own_class = record.settings, self._settings.variant_class
-        searches = self._searches = self._searches or Searches(replace(settings, known_class=own_class))
+        proposer = self._proposer = self._proposer or Proposer(replace(settings, known_class=own_class))
         if settings.space is not None:
-            searches.history.declare(settings.space)
+            proposer.seen.declare(settings.space)
             self.saw_own_space |= settings.space == self._settings.space
         previous, self._latest_revision = self._latest_revision, record.revision
         if record.revision != self._revision:
-            searches.note_strange_trial()
+            proposer.note_strange_trial()
             return
         for number in sorted(self._untold - record.unfinished):
             trial = _up_to_date(study, trials[number])
             if trial.state.is_finished():
-                searches.tell(TrialOutcome.of(trial, study.directions), number in self.handed_out)
+                proposer.tell(TrialOutcome.of(trial, study.directions), number in self.handed_out)
                 self._untold.remove(number)
                 self.handed_out.discard(number)
                 self.assignments.pop(number, None)
         if previous != self._revision:
             self.revised_at = record.number
         if record.joined:
-            searches.note_newcomer()
-        point = searches.ask(record.number, settings.budget, record.fixed)
-        parameters = searches.history.parameters
+            proposer.note_newcomer()
+        point = proposer.ask(record.number, settings.budget, record.fixed)
+        parameters = proposer.seen.parameters
         known = {name: known for name in point if (known := parameters[name].distribution) is not None}
-        self.assignments[record.number] = Assignment(searches.settings.seed, point, known)
+        self.assignments[record.number] = Assignment(proposer.settings.seed, point, known)
 
 
 def age(trial: FrozenTrial) -> float:

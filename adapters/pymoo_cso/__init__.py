@@ -6,7 +6,7 @@ from cso_plugins.variants.registry import REGISTRY
 
 checks.require("pymoo", "pymoo")
 
-from pymoo_cso.names import PymooNames  # noqa: E402
+from pymoo_cso.classes import PymooNames  # noqa: E402
 from pymoo_cso.orders import Permutation  # noqa: E402
 
 __all__ = ["Permutation"]

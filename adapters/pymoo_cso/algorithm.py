@@ -25,8 +25,17 @@ from cso_plugins.engine.strategy import Variant
 from cso_plugins.saving.record import options_of
 from cso_plugins.swarm import rebuilt, record_of
 from cso_plugins.variants import check_objectives, configure
-from pymoo_cso import options, orders, results, sampling, terminations
-from pymoo_cso.individuals import IndividualStore, keys_of, population
+from pymoo_cso import options, orders, terminations
+from pymoo_cso.individuals import (
+    IndividualStore,
+    constraints_of,
+    is_evaluated,
+    keys_of,
+    objectives_of,
+    population,
+    sampled,
+    starting_points,
+)
 from pymoo_cso.run_state import RunState
 from pymoo_cso.space import ProblemSpace, count_variables, space_of
 from pymoo_cso.tolerance import Tolerance, is_adapted
@@ -175,17 +184,17 @@ class CatSwarm(RunState, Algorithm):
         if self.sampling is not None:
             first_round = new_swarm(bounds=[(0, 1)] * n_var, seed=0)  # it also checks the sizes
             usual = max(len(first_round.ask()), _LEAST_DRAWN)
-            given = sampling.draw(self.sampling, self._running.get("pop_size") or usual, self)
+            given = sampled(self.sampling, self._running.get("pop_size") or usual, self)
         undecided = self.permutation is None
         self._is_order = orders.are_meant(self.problem, self.sampling, given) if undecided else bool(self.permutation)
         space = self._space
-        known = [individual for individual in given if results.is_evaluated(individual, self.problem)]
-        fresh = [individual for individual in given if not results.is_evaluated(individual, self.problem)]
+        known = [individual for individual in given if is_evaluated(individual, self.problem)]
+        fresh = [individual for individual in given if not is_evaluated(individual, self.problem)]
         new_swarm = partial(new_swarm, bounds=space.variables, init_bounds=space.init_bounds)
-        self._swarm = new_swarm(seed=self.random_state, x0=sampling.points(fresh, space) if fresh else None)
+        self._swarm = new_swarm(seed=self.random_state, x0=starting_points(fresh, space) if fresh else None)
         self._tolerance = Tolerance(new_swarm(seed=0)) if is_adapted(self) and self.problem.has_constraints() else None
         if known:
-            self._tell(known, sampling.points(known, space))
+            self._tell(known, starting_points(known, space))
 
     def _follow_changes(self) -> None:
         """Callbacks and users may set an option or `workers` in mid-run, and a wrapper the constraints' tolerance."""
@@ -227,7 +236,7 @@ class CatSwarm(RunState, Algorithm):
         return infills
 
     def _tell(self, individuals: Sequence[Individual], x: Array) -> None:
-        f, g = results.objectives(individuals, self.problem), results.constraints(individuals, self.problem)
+        f, g = objectives_of(individuals, self.problem), constraints_of(individuals, self.problem)
         if not np.isfinite(x).all():
             raise ValueError(f"X must be finite, got {x[np.isfinite(x).all(axis=1).argmin()]}.")
         ids, keeper, loosened = self._identify(individuals, x), self._swarm, g

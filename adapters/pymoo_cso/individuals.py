@@ -1,19 +1,23 @@
-"""Finds the individuals behind the engine's points, with whatever else the problem has stored on them."""
+"""Reads points and results from pymoo's individuals, and finds the individuals behind the engine's points again."""
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from cso_plugins import Result
+from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.scoring import total_violation
+from pymoo_cso.space import ProblemSpace
 
 # A cat may return to a point that was evaluated long ago, and in a discrete space it often does.
 _CAPACITY, _DISCRETE_CAPACITY = 2**12, 2**17
@@ -32,6 +36,8 @@ def keys_of(rows: Array) -> list[bytes]:
 @dataclass
 class IndividualStore:
     """Holds the best individuals, by point and value, and the cats and a bounded number of recent ones, by point.
+
+    They keep whatever else the problem has stored on them.
 
     `closest` is an infeasible individual without a value, for as long as no other violates the constraints less.
     """
@@ -84,3 +90,70 @@ class IndividualStore:
         individual = told.copy() if told else Individual(X=decode(result.x[None])[0], CV=np.array([result.violation]))
         individual.F = np.array([result.fun])
         return individual
+
+
+def is_evaluated(individual: Individual, problem: Problem) -> bool:
+    widths = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+    return all(key in individual.evaluated for key, width in widths.items() if width)
+
+
+def objectives_of(individuals: Sequence[Individual], problem: Problem) -> Array:
+    return _table(individuals, "F", problem.n_obj)
+
+
+def constraints_of(individuals: Sequence[Individual], problem: Problem) -> Array | None:
+    """One signed column for each inequality and two for each equality: all at most 0 just where pymoo sees `feas`."""
+    config = individuals[0].config
+    if all("CV" in individual.evaluated for individual in individuals):  # the problem computes its own
+        return _table(individuals, "CV", 1) - config["cv_eps"]
+    if not problem.has_constraints():
+        return None
+    g, h = _table(individuals, "G", problem.n_ieq_constr), _table(individuals, "H", problem.n_eq_constr)
+    parts = ((g, config["cv_ieq"]), (h, config["cv_eq"]), (-h, config["cv_eq"]))
+    columns = np.hstack([(c - rule["eps"]) / (1 if rule["scale"] is None else rule["scale"]) for c, rule in parts])
+    for individual in individuals:
+        individual.CV = None  # whoever read it before the evaluation has cached 0
+    if config["cv_eps"]:
+        tolerated = np.array([individual.feas for individual in individuals])
+        columns[tolerated] = np.minimum(columns[tolerated], 0)
+    return columns
+
+
+def _table(individuals: Sequence[Individual], key: str, width: int) -> Array:
+    if not width:
+        return np.empty((len(individuals), 0))
+    table = checks.numbers(key, [getattr(individual, key) for individual in individuals])
+    if table.ndim != 2 or table.shape[1] != width:
+        raise ValueError(
+            f"{key} must have shape ({len(individuals)}, {width}), got {table.shape}. "
+            "Evaluate the individuals on this problem before you pass them."
+        )
+    return table
+
+
+def sampled(sampling: Any, n: int, algorithm: Algorithm) -> list[Individual]:
+    """Individuals from an operator (`n` of them), a population, or one or several points."""
+    if callable(sampling) and not isinstance(sampling, type):
+        sampling = sampling(algorithm.problem, n, random_state=algorithm.random_state, algorithm=algorithm)
+    if isinstance(sampling, Individual | Mapping):
+        sampling = [sampling]
+    if isinstance(sampling, str) or not np.iterable(sampling):
+        raise ValueError(f"sampling must be a Sampling instance, a Population or an array of points, got {sampling!r}.")
+    items = list(sampling)
+    if items and np.isscalar(items[0]):
+        items = [np.array(items)]
+    return [item if isinstance(item, Individual) else Individual(X=item) for item in items]
+
+
+def starting_points(individuals: list[Individual], space: ProblemSpace) -> Array:
+    rows = space.encode([individual.X for individual in individuals], "sampling")
+    space.check_orders(rows, "sampling")
+    between_levels = space.discrete & (rows > space.low - 1) & (rows < space.high + 1)
+    outside = ~(np.isfinite(rows) & (between_levels | ((rows >= space.low) & (rows <= space.high))))
+    if outside.any():
+        row, column = np.argwhere(outside)[0]
+        raise ValueError(
+            f"sampling must lie within the bounds, but variable {space.names[column]!r} of a point is "
+            f"{rows[row, column]}, outside [{space.low[column]}, {space.high[column]}]."
+        )
+    return space.snap(rows)

@@ -15,12 +15,11 @@ from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.problems.clustering import distances_to, nearest
-from cso_plugins.problems.polish import assign
-from cso_plugins.problems.rows import Rows
 from cso_plugins.saving import foreign
 from cso_plugins.variants import DEFAULT, configure
-from sklearn_cso.search import CentreSearch
-from sklearn_cso.tables import as_table, as_weights, distinct_rows
+from sklearn_cso.centre_search import CentreSearch
+from sklearn_cso.polish import assign
+from sklearn_cso.rows import Rows, as_table, as_weights, distinct_rows
 
 _STARTS = 3
 _ACCEPTED: dict[str, Any] = {"accept_sparse": "csr", "dtype": [np.float64, np.float32]}

@@ -2,7 +2,7 @@ import optuna
 import pytest
 
 from cso_plugins import VARIANTS, Swarm
-from optuna_cso import CSOSampler, search
+from optuna_cso import CSOSampler, study_swarm
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +59,7 @@ def swarms(monkeypatch):
             self.violations.append(violations)
             super().tell(ids, values, violations, x=x)
 
-    monkeypatch.setattr(search, "Swarm", Watched)
+    monkeypatch.setattr(study_swarm, "Swarm", Watched)
     return built
 
 

@@ -10,7 +10,7 @@ import pytest
 from optuna.distributions import FloatDistribution
 
 from cso_plugins import VARIANTS
-from optuna_cso import CSOSampler, records, search
+from optuna_cso import CSOSampler, records, study_swarm
 
 
 def params(study):
@@ -182,7 +182,7 @@ def test_an_interrupt_in_the_middle_of_a_replay_loses_nothing(run, bowl, monkeyp
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(search.Swarm, "tell", interrupt)
+        patch.setattr(study_swarm.Swarm, "tell", interrupt)
         study.optimize(bowl, 1)
     study.optimize(bowl, 25)
     assert_one_search(study)

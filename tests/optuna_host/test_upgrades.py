@@ -17,7 +17,7 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 from cso_plugins import VARIANTS, Swarm, variants
 from cso_plugins.engine.strategy import inherited
 from cso_plugins.saving.released import options_of_release_1
-from optuna_cso import CSOSampler, search
+from optuna_cso import CSOSampler, study_swarm
 from optuna_cso.settings import plain
 
 DATA = Path(__file__).parents[1] / "data/optuna"
@@ -167,7 +167,7 @@ def test_a_study_that_cannot_be_replayed_resumes_as_a_warm_start(run, monkeypatc
         if cause == "revision":
             patch.setattr(VARIANTS[name], "revision", 99)
         other = Drifting if cause == "arithmetic" else lambda *a, seed, **k: Swarm(*a, seed=5, **k)
-        patch.setattr(search, "Swarm", other)
+        patch.setattr(study_swarm, "Swarm", other)
         study = run(bumpy, 30, name)
     fresh = warm_start(study, CSOSampler(name, seed=0))
     with warnings.catch_warnings(record=True) as caught:
@@ -188,7 +188,7 @@ def test_workers_whose_arithmetic_differs_both_converge(bowl, monkeypatch):
         first = optuna.create_study(sampler=CSOSampler(seed=seed))
         second = optuna.load_study(study_name=first.study_name, storage=first._storage, sampler=CSOSampler())
         for study, kind in [(first, Swarm), (second, Drifting)] * 30:
-            monkeypatch.setattr(search, "Swarm", kind)
+            monkeypatch.setattr(study_swarm, "Swarm", kind)
             study.optimize(bowl, 1)
         return first.best_value
 

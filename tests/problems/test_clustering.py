@@ -10,9 +10,9 @@ from scipy.spatial.distance import cdist
 from cso_plugins.bench.problem import Problem
 from cso_plugins.bench.runs.solving import solve
 from cso_plugins.problems import ClusteringProblem
-from cso_plugins.problems.polish import assign, polish
-from cso_plugins.problems.relocation import relocate
-from cso_plugins.problems.rows import Rows
+from sklearn_cso.polish import assign, polish
+from sklearn_cso.relocation import relocate
+from sklearn_cso.rows import Rows
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)

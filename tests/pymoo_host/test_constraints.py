@@ -14,7 +14,7 @@ from pymoo.problems import get_problem
 
 import pymoo_cso
 from cso_plugins import Swarm
-from pymoo_cso.results import constraints
+from pymoo_cso.individuals import constraints_of
 
 
 def at_least_two(x):
@@ -45,7 +45,7 @@ def test_feasibility_is_pymoos(g, h, cv_eps, ieq_eps, eq_eps, scale):
     individual.config["cv_eps"] = cv_eps
     individual.config["cv_ieq"].update(eps=ieq_eps, scale=scale)
     individual.config["cv_eq"].update(eps=eq_eps, pow=2)
-    assert (constraints([individual], Problem(n_ieq_constr=2, n_eq_constr=1)) <= 0).all() == individual.feas
+    assert (constraints_of([individual], Problem(n_ieq_constr=2, n_eq_constr=1)) <= 0).all() == individual.feas
 
 
 def test_least_infeasible(cls, recording):

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from cso_plugins.engine.arrays import Array, Rng
-from cso_plugins.problems.polish import ROUGH, Partition, polish, reassign
-from cso_plugins.problems.rows import Rows
+from sklearn_cso.polish import ROUGH, Partition, polish, reassign
+from sklearn_cso.rows import Rows
 
 _WORTHWHILE = 1e-4  # the relative gain that keeps the search going
 # In the work of one start of k-means: how long to go on without such a gain, and in all.

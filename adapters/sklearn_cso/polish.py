@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.problems.rows import Rows
+from sklearn_cso.rows import Rows
 
 ROUGH, FINE = 1e-5, 1e-13  # relative gains at which a descent ends: to compare two basins, and for the result
 _MOST_STEPS = 300

@@ -1,4 +1,4 @@
-"""A swarm over named parameters, built anew from the history whenever the space changes."""
+"""A swarm over named parameters, built anew from the trials seen whenever the space changes."""
 
 import math
 from collections import deque
@@ -9,14 +9,47 @@ import numpy as np
 
 from cso_plugins import Swarm
 from cso_plugins.variants import configure
-from optuna_cso.history import StudyHistory
 from optuna_cso.outcomes import TrialOutcome
 from optuna_cso.ranges import Point, Range
+from optuna_cso.seen_trials import SeenTrials
 from optuna_cso.settings import Settings
-from optuna_cso.workers import Workers
 
 # How often the swarm, and then chance, may try for a point that is no repeat.
 _SWARM_TRIES, _RANDOM_TRIES = 20, 300
+
+
+class _WorkerCount:
+    """How many trials run at a time, which optuna does not say.
+
+    A trial shows how many ran beside it once it ends, so that those which never end count for nothing.
+    """
+
+    def __init__(self) -> None:
+        self._started = self._ended = self._burst = 0
+        self._start_of: dict[int, int] = {}
+        self._peaks: deque[tuple[int, int]] = deque()  # when, and how many ran; the largest first
+
+    @property
+    def count(self) -> int:
+        return max(self._burst, self._peaks[0][1] if self._peaks else 1)
+
+    def start(self, number: int) -> None:
+        self._start_of[number] = self._started
+        self._started += 1
+        self._burst += 1
+
+    def end(self, number: int) -> None:
+        if number not in self._start_of:
+            return
+        running = len(self._start_of)
+        together = min(running, self._started - self._start_of.pop(number))
+        self._ended, self._burst = self._ended + 1, 0
+        while self._peaks and self._peaks[-1][1] <= together:
+            self._peaks.pop()
+        self._peaks.append((self._ended, together))
+        # A peak lasts for two batches of its size.
+        while self._ended - self._peaks[0][0] >= 2 * self._peaks[0][1]:
+            self._peaks.popleft()
 
 
 @dataclass(frozen=True)
@@ -25,14 +58,14 @@ class _Proposal:
     id: int
 
 
-class StudySearch:
+class StudySwarm:
     """It searches the parameters that are not in `pins`. `stream` sets its random numbers apart from another's."""
 
-    def __init__(self, settings: Settings, history: StudyHistory, pins: Point, stream: tuple[int, ...]) -> None:
+    def __init__(self, settings: Settings, seen: SeenTrials, pins: Point, stream: tuple[int, ...]) -> None:
         self.pins = pins
-        self._settings, self._history, self._stream = settings, history, stream
+        self._settings, self._seen, self._stream = settings, seen, stream
         self._may_repeat = configure(settings.variant_class, settings.options).expects_noise
-        self._workers = Workers()
+        self._workers = _WorkerCount()
         self._builds = 0
         self._clear()
         self._outdated = True
@@ -48,17 +81,17 @@ class StudySearch:
         if (swarm := self._swarm) is None:
             return {}
         # The swarm has counted the repeats that it was told for free, and not the trials outside its space.
-        surplus = swarm.nfev - len(self._history.finished)
+        surplus = swarm.nfev - len(self._seen.finished)
         swarm.budget = None if budget is None else max(1, budget + surplus)
         swarm.workers = self._workers.count
         return self._propose(swarm, number)
 
     def tell(self, outcome: TrialOutcome, proposed: Point, used: bool) -> None:
-        """Take the history's latest outcome. A proposal that its trial has not `used` goes to a later one."""
+        """Take the latest outcome seen. A proposal that its trial has not `used` goes to a later one."""
         self._workers.end(outcome.number)
         proposal = self._out.pop(outcome.number, None)
         # The engine takes its constraint columns from its first results.
-        self._outdated |= self._columns not in (None, len(self._history.worst))
+        self._outdated |= self._columns not in (None, len(self._seen.worst))
         self._outdated |= self._first_value_pruned is True and outcome.complete
         if self._swarm is None or self._is_outdated():
             return
@@ -80,8 +113,8 @@ class StudySearch:
 
     def _clear(self) -> None:
         self._swarm: Swarm | None = None
-        self._free: dict[str, Range] = self._history.parameters.free(self.pins)
-        self._edition, self._outdated = self._history.edition, False
+        self._free: dict[str, Range] = self._seen.parameters.free(self.pins)
+        self._edition, self._outdated = self._seen.edition, False
         self._out: dict[int, _Proposal] = {}
         self._returned: deque[_Proposal] = deque()
         self._columns: int | None = None
@@ -89,7 +122,7 @@ class StudySearch:
         self._repeat_until, self._repeat_span = 0, 1
 
     def _is_outdated(self) -> bool:
-        return self._outdated or self._edition != self._history.edition
+        return self._outdated or self._edition != self._seen.edition
 
     def _build(self, budget: int | None) -> None:
         """Start a swarm on the present space, from all the results that lie in it."""
@@ -112,7 +145,7 @@ class StudySearch:
         for pruned in (False, True):
             if alike := [(outcome, row) for outcome, row in rows if (outcome.stopped_at is not None) == pruned]:
                 outcomes, x = zip(*alike, strict=True)
-                violations = [outcome.violations(self._history.worst) for outcome in outcomes]
+                violations = [outcome.violations(self._seen.worst) for outcome in outcomes]
                 swarm.add(x, [outcome.values for outcome in outcomes], violations if violations[0] else None)
                 for outcome in outcomes:
                     self._note(outcome)
@@ -120,8 +153,8 @@ class StudySearch:
 
     def _running_guesses(self) -> dict[int, list[float]]:
         """The enqueued points that are still being evaluated as the first swarm starts."""
-        running = {} if self.has_begun else self._history.running
-        fixed = {number: self._history.parameters.pins(trial.fixed) for number, trial in running.items()}
+        running = {} if self.has_begun else self._seen.running
+        fixed = {number: self._seen.parameters.pins(trial.fixed) for number, trial in running.items()}
         return {
             number: [point[name] for name in self._free]
             for number, point in fixed.items()
@@ -130,11 +163,11 @@ class StudySearch:
 
     def _leader_moved_inside(self) -> list[list[float]]:
         """The nearest point of the space, if the space has left the best point behind."""
-        leader = self._history.leader()
+        leader = self._seen.leader()
         if self._holds(leader):
             return []
         nearest = {name: span.nearest(leader[name]) for name, span in self._free.items() if name in leader}
-        return [list(self._filled(len(self._history.finished), nearest).values())]
+        return [list(self._filled(len(self._seen.finished), nearest).values())]
 
     def _propose(self, swarm: Swarm, number: int) -> Point:
         if self._may_repeat or number < self._repeat_until:
@@ -142,7 +175,7 @@ class StudySearch:
         drawn = None
         for _ in range(_SWARM_TRIES):
             proposal = self._next(swarm)
-            twin = self._history.repeats.finished_twin(proposal.point | self.pins)
+            twin = self._seen.repeats.finished_twin(proposal.point | self.pins)
             if twin is None and not self._is_running(proposal.point):
                 return self._hand_out(number, proposal)
             if (drawn := drawn or self._draw_new(number)) is None:
@@ -158,7 +191,7 @@ class StudySearch:
     def _draw_new(self, number: int) -> Point | None:
         for attempt in range(_RANDOM_TRIES):
             drawn = {name: span.draw(self._settings.seed, number, name, attempt) for name, span in self._free.items()}
-            if not self._history.repeats.finished_twin(drawn | self.pins) and not self._is_running(drawn):
+            if not self._seen.repeats.finished_twin(drawn | self.pins) and not self._is_running(drawn):
                 return drawn
         return None
 
@@ -173,21 +206,21 @@ class StudySearch:
         return proposal.point
 
     def _is_running(self, point: Point) -> bool:
-        history, point = self._history, point | self.pins
+        seen, point = self._seen, point | self.pins
 
         def whole(number: int) -> Point:
-            trial = history.running[number]
-            return self._filled(number, trial.point) | history.parameters.pins(trial.fixed)
+            trial = seen.running[number]
+            return self._filled(number, trial.point) | seen.parameters.pins(trial.fixed)
 
         # The swarm keeps its own points apart, but not from those of an earlier swarm.
-        if any(history.running[number].point == point for number in history.running.keys() - self._out.keys()):
+        if any(seen.running[number].point == point for number in seen.running.keys() - self._out.keys()):
             return True
-        return history.repeats.has_running_twin(point, map(whole, history.running))
+        return seen.repeats.has_running_twin(point, map(whole, seen.running))
 
     def _report(
         self, swarm: Swarm, asked: _Proposal | None, outcome: TrialOutcome, row: Sequence[float] | None
     ) -> None:
-        violations = outcome.violations(self._history.worst) or None
+        violations = outcome.violations(self._seen.worst) or None
         if asked is not None:
             swarm.tell(asked.id, outcome.values, violations, x=row)
         elif row is not None:
@@ -196,12 +229,12 @@ class StudySearch:
 
     def _note(self, outcome: TrialOutcome) -> None:
         if outcome.ranked:
-            self._columns = len(self._history.worst)
+            self._columns = len(self._seen.worst)
         if outcome.valued and self._first_value_pruned is None:
             self._first_value_pruned = not outcome.complete
 
     def _rows(self) -> list[tuple[TrialOutcome, list[float]]]:
-        rows = ((outcome, self._row(outcome, proposed)) for outcome, proposed in self._history.finished)
+        rows = ((outcome, self._row(outcome, proposed)) for outcome, proposed in self._seen.finished)
         return [(outcome, row) for outcome, row in rows if row is not None]
 
     def _row(self, outcome: TrialOutcome, proposed: Point) -> list[float] | None:

@@ -18,7 +18,7 @@ class Running:
     fixed: dict[str, Any]
 
 
-class StudyHistory:
+class SeenTrials:
     """`finished` pairs each outcome with its proposal, which has values for the parameters that were inactive.
 
     `worst` holds each constraint's largest violation, and `edition` counts the changes of the space.

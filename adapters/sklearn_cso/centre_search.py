@@ -12,10 +12,10 @@ from cso_plugins import Swarm
 from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.problems.clustering import ClusteringProblem, centre_bounds
-from cso_plugins.problems.polish import ROUGH, Partition, assign, polish
-from cso_plugins.problems.relocation import relocate
-from cso_plugins.problems.rows import Rows
 from cso_plugins.variants import DEFAULT, variant_class
+from sklearn_cso.polish import ROUGH, Partition, assign, polish
+from sklearn_cso.relocation import relocate
+from sklearn_cso.rows import Rows
 
 _BUDGET_PER_VARIABLE, _LARGEST_DEFAULT_BUDGET = 1000, 60_000
 _MOST_VARIABLES = 100  # beyond it a swarm's time is better spent on moves of whole centres
