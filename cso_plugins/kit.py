@@ -7,13 +7,12 @@ from cso_plugins.engine.run import Run
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.strategy import Strategy, Variant, inherited, one_of, option, optional
 from cso_plugins.variants.bcso import BCSO, BitCats
-from cso_plugins.variants.cats import ClassicCats, FollowingCats, RememberingCats
+from cso_plugins.variants.cats import ClassicCats, FollowingCats, RefiningCats, RememberingCats
 from cso_plugins.variants.mocso import ParetoCats
 from cso_plugins.variants.moves.schedules import linear
 from cso_plugins.variants.moves.seeking import scale, shift
 from cso_plugins.variants.moves.tracing import accelerate, leap
 from cso_plugins.variants.options import Archived, Classic, Led
-from cso_plugins.variants.refining import RefiningCats
 
 __all__ = [
     "BCSO",

@@ -17,12 +17,13 @@ from cso_plugins.engine import checks, limits, ranking, scoring
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationLog
 from cso_plugins.engine.files import write_atomically
+from cso_plugins.engine.search import Search, Setup, check_batch
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.engine.variables import parse_bounds
 from cso_plugins.saving import document
 from cso_plugins.saving.copying import CopiedDirectly
-from cso_plugins.saving.record import Record, Setup, options_of
-from cso_plugins.saving.search import Search, check_batch
+from cso_plugins.saving.rebuilding import put_on_record, rebuild
+from cso_plugins.saving.record import Record, options_of
 from cso_plugins.summary import summarise
 from cso_plugins.summary.deferred import DeferredSummary
 from cso_plugins.summary.observations import Observations
@@ -396,12 +397,12 @@ class Swarm(CopiedDirectly):
 
 def record_of(swarm: Swarm) -> Record:
     """For adapters, with `rebuilt`: the way to change what a running search takes for fixed, such as its options."""
-    return swarm._search.record()
+    return put_on_record(swarm._search)
 
 
 def rebuilt(record: Record) -> Swarm:
     swarm = object.__new__(Swarm)
-    swarm._hold(Search.rebuild(record), {})
+    swarm._hold(rebuild(record), {})
     return swarm
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
-from cso_plugins.problems.points import as_points
+from cso_plugins.problems.functions import as_points
 
 BLOCK = 2**17  # numbers in a working array: this bounds memory, and keeps the work in the processor's cache
 _CANCELLED = 1e-6  # below this share of a row's squared norm, the matrix product has lost too many digits

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems import formulas
-from cso_plugins.problems.points import as_points
 
 _MARGIN = 0.1  # a shifted optimum keeps this share of the range away from each bound
 
@@ -142,3 +141,11 @@ def _as_box(bounds: ArrayLike, dim: int) -> Array:
     if pairs.shape not in ((2,), (dim, 2)) or not np.isfinite(pairs).all() or np.any(pairs[..., 0] >= pairs[..., 1]):
         raise ValueError(expected)
     return np.broadcast_to(pairs, (dim, 2)).copy()
+
+
+def as_points(x: ArrayLike, dim: int) -> tuple[Array, bool]:
+    """Return `x` as an (n, dim) array, and whether it was a single point."""
+    points = np.asarray(x, dtype=float, order="C")
+    if points.ndim not in (1, 2) or points.shape[-1] != dim:
+        raise ValueError(f"x must have shape ({dim},) or (n, {dim}), got {points.shape}")
+    return points.reshape(-1, dim), points.ndim == 1

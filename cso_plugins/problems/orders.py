@@ -11,7 +11,7 @@ from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.engine.space import Space
 from cso_plugins.engine.variables import Permutation
-from cso_plugins.problems.points import as_points
+from cso_plugins.problems.functions import as_points
 
 _MACHINES = 10
 _LINKED = 0.3  # the share of pairs of facilities with a flow between them

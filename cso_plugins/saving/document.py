@@ -11,11 +11,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from cso_plugins.engine.search import Search, Setup
 from cso_plugins.engine.stateful import is_foreign
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.saving import foreign, released, snapshot
-from cso_plugins.saving.record import Record, Setup, plain
-from cso_plugins.saving.search import Search
+from cso_plugins.saving.rebuilding import put_on_record, rebuild
+from cso_plugins.saving.record import Record, plain
 
 FORMAT = "cso-plugins/swarm"
 VERSION = 2
@@ -31,7 +32,7 @@ class _Load:
 
 def to_json(search: Search, attributes: Attributes) -> dict[str, Any]:
     data = {
-        "record": plain(search.record().to_data()),
+        "record": plain(put_on_record(search).to_data()),
         "snapshot": _snapshot(
             search, snapshot.encode(search, _shared(search.setup), variant=type(search.setup.variant))
         ),
@@ -68,7 +69,7 @@ def to_pickle(search: Search, attributes: Attributes) -> dict[str, Any]:
     except snapshot.NotPlainError:  # a user's variant may hold anything
         objects = {"verbatim": search}
     data: dict[str, Any] = {
-        "record": search.record().to_data(),
+        "record": put_on_record(search).to_data(),
         "snapshot": _snapshot(search, objects),
         "attributes": attributes,
     }
@@ -105,7 +106,7 @@ def check_version(what: str, version: Any, newest: int) -> None:
 
 def _resume(record: Record, saved: dict[str, Any] | None) -> tuple[Search, str]:
     """The search, and what the user must be told of it."""
-    rebuilt, variant = Search.rebuild(record), record.setup.variant  # this also checks the record against its space
+    rebuilt, variant = rebuild(record), record.setup.variant  # this also checks the record against its space
     revision = released.REVISION if saved is None else saved["revision"]
     if saved is None or revision != variant.revision:
         cause = f"by revision {revision} of {type(variant).__name__}, and this is revision {variant.revision}"

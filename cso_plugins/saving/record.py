@@ -10,6 +10,7 @@ import numpy as np
 
 from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
+from cso_plugins.engine.search import Setup
 from cso_plugins.engine.stateful import is_foreign, module_of
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.engine.variables import Variable
@@ -18,19 +19,6 @@ from cso_plugins.variants import configure
 
 _KINDS = {kind.__name__.lower(): kind for kind in get_args(Variable)}
 _LARGEST_ID = 2**62
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What never changes during a run."""
-
-    variant: Variant
-    variables: list[Variable]
-    init_bounds: list[Variable] | None
-    seed: int
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        return self
 
 
 class Points(NamedTuple):

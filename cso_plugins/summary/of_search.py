@@ -7,7 +7,7 @@ import numpy as np
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationLog, EvaluationRows
-from cso_plugins.saving.search import Search
+from cso_plugins.engine.search import Search
 from cso_plugins.summary.observations import Observations
 
 

@@ -10,7 +10,7 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.strategy import Strategy, inherited
 from cso_plugins.variants.cats import Cats
-from cso_plugins.variants.moves import refinement, tracing
+from cso_plugins.variants.moves import tracing
 from cso_plugins.variants.pcso import PCSO, GroupedCats
 
 # The arrays of a large swarm in many variables are evaluated a few cats at a time, to bound memory.
@@ -42,7 +42,7 @@ class TaguchiCats(GroupedCats[EPCSO]):
 
     def __init__(self, options: EPCSO, run: Run, x: Array, scores: Array) -> None:
         super().__init__(options, run, x, scores)
-        self.array = refinement.orthogonal_array(run.space.dim)
+        self.array = orthogonal_array(run.space.dim)
         self.waiting = np.empty(0, int)
         self.testing = False
         self.winners: Array | None = None
@@ -72,6 +72,17 @@ class TaguchiCats(GroupedCats[EPCSO]):
             return
         self.testing = False
         merit = ranking.merit(scores.reshape(len(self.tracers), len(self.array), -1))
-        levels = refinement.better_levels(self.array, merit / len(self.array))
+        levels = better_levels(self.array, merit / len(self.array))
         self.steer(self.tracers, np.where(levels, self.velocities[1], self.velocities[0]))
         self.winners = np.where(levels, self.targets[1], self.targets[0])
+
+
+def orthogonal_array(dim: int) -> Array:
+    """The smallest two-level array of 2^k rows with `dim` columns: any two columns show all four pairs equally."""
+    rows = np.arange(2 ** dim.bit_length())
+    return np.bitwise_count(rows[:, None] & np.arange(1, dim + 1)) % 2 == 1
+
+
+def better_levels(array: Array, merit: Array) -> Array:
+    """For each row of `merit` (a result per row of the array), the coordinates where level 1 has the lower sum."""
+    return merit @ array < merit @ ~array

@@ -10,7 +10,7 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.strategy import Strategy, inherited, one_of, option
 from cso_plugins.variants.cats import ClassicCats
-from cso_plugins.variants.moves import refinement, schedules, tracing
+from cso_plugins.variants.moves import schedules, tracing
 from cso_plugins.variants.options import Original, Selection, mr_option
 
 _ALPHA, _BETA = (0.5, 0.1), (0.1, 0.7)
@@ -58,11 +58,11 @@ class GuidedCats(ClassicCats[ICSO]):
         if not self.local_rounds_left:
             return super().propose()
         run, space = self.run, self.run.space
-        self.chaos = refinement.logistic_map(self.chaos)
+        self.chaos = logistic_map(self.chaos)
         stuck = self.chaos == 0  # in floating point the map can fall into its fixed point
         self.chaos[stuck] = run.rng.random(stuck.sum())
         best, (self.to_beat,) = self.best_known()
-        x = refinement.coordinate_candidates(best[0], self.options.radius * space.scale, self.chaos)
+        x = coordinate_candidates(best[0], self.options.radius * space.scale, self.chaos)
         if not space.has_discrete:
             return space.clip(x)
         x = np.where(space.unordered, best, x)
@@ -82,3 +82,12 @@ class GuidedCats(ClassicCats[ICSO]):
         if ranking.better(scores[row], self.to_beat):
             self.place(ranking.order(self.scores)[:1], x[[row]], scores[[row]])
             self.local_rounds_left = 0
+
+
+def logistic_map(chaos: Array) -> Array:
+    return 4 * chaos * (1 - chaos)
+
+
+def coordinate_candidates(g: Array, radius: Array, chaos: Array) -> Array:
+    """Row L is `g` with coordinate L moved within the radius (Kumar and Singh 2018, eq. 8, centred on zero)."""
+    return g + np.diag(radius * (2 * chaos - 1))

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from cso_plugins import Binary, Categorical, Integer, Real
 from cso_plugins.engine import discrete
 from cso_plugins.engine.space import Space
-from cso_plugins.variants.moves import bits, neighbourhoods, refinement, schedules, seeking, tracing
+from cso_plugins.variants import epcso, icso
+from cso_plugins.variants.moves import bits, neighbourhoods, schedules, seeking, tracing
 
 
 @pytest.fixture
@@ -125,15 +126,15 @@ def test_icso_tracing_follows_its_equations_3_and_4():
 
 
 def test_local_search_moves_one_coordinate_in_each_candidate():
-    chaos = refinement.logistic_map(np.array([0.1, 0.5, 0.25]))
+    chaos = icso.logistic_map(np.array([0.1, 0.5, 0.25]))
     assert_allclose(chaos, [0.36, 1, 0.75])
-    candidates = refinement.coordinate_candidates(np.array([1.0, 2, 3]), np.array([1.0, 2, 4]), chaos)
+    candidates = icso.coordinate_candidates(np.array([1.0, 2, 3]), np.array([1.0, 2, 4]), chaos)
     assert_allclose(candidates, [[0.72, 2, 3], [1, 4, 3], [1, 2, 5]])
 
 
 @pytest.mark.parametrize(("dim", "n_rows"), [(1, 2), (2, 4), (3, 4), (7, 8), (8, 16), (30, 32)])
 def test_the_orthogonal_array_is_the_smallest_balanced_one(dim, n_rows):
-    array = refinement.orthogonal_array(dim)
+    array = epcso.orthogonal_array(dim)
     assert array.shape == (n_rows, dim)
     assert (array.sum(axis=0) == n_rows / 2).all()
     for first, second in itertools.combinations(array.T, 2):
@@ -141,9 +142,9 @@ def test_the_orthogonal_array_is_the_smallest_balanced_one(dim, n_rows):
 
 
 def test_the_array_finds_the_best_mix_of_a_separable_function(rng):
-    array, costs = refinement.orthogonal_array(6), rng.normal(size=(2, 6))
+    array, costs = epcso.orthogonal_array(6), rng.normal(size=(2, 6))
     results = np.where(array, costs[1], costs[0]).sum(axis=1)
-    assert_array_equal(refinement.better_levels(array, results[None]), [costs[1] < costs[0]])
+    assert_array_equal(epcso.better_levels(array, results[None]), [costs[1] < costs[0]])
 
 
 def test_ring_and_group_leaders():

@@ -1,4 +1,4 @@
-"""Readers for what the first release stored. Its class, module and attribute names are known here and nowhere else."""
+"""Readers for what the first release stored. The inner names of any release are known here and nowhere else."""
 
 from cso_plugins.saving.released.hosts import (
     read_nevergrad_configuration,

@@ -1,4 +1,4 @@
-"""Lets a plain `pickle.load` find the classes that the first release named, wherever they have gone since.
+"""Lets a plain `pickle.load` find the classes that a release named, wherever they have gone since.
 
 A class that is gone is served as a `Relic`. The readers only look at attributes, so one that still exists does as well.
 """
@@ -9,7 +9,7 @@ from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
-# By package and module.
+# The first release's, by package and module.
 _CLASSES = {
     "cso_plugins": {
         "memory": "Memory",
@@ -53,8 +53,16 @@ _CLASSES = {
     "pymoo_cso": {"roster": "Roster", "space": "MixedSpace Space"},
     "nevergrad_cso": {"desk": "Desk", "leaves": "Numbers Softmax Standardized", "space": "Space"},
 }
-# Modules that only moved. Pickles name the variables' classes, and users' variants import the others.
-_MOVED = {"cso_plugins": {name: f"engine.{name}" for name in ("arrays", "checks", "ranking", "variables")}}
+# Modules that only moved. Pickles name their classes, or users' variants import them.
+_MOVED = {
+    "cso_plugins": {
+        **{name: f"engine.{name}" for name in ("arrays", "checks", "ranking", "variables")},
+        **{f"cited{name}": f"kit_variants{name}" for name in ("", ".cqcso", ".crazy", ".mobcso", ".ncso")},
+        "saving.search": "engine.search",
+        "saving.shortlist": "engine.search",
+        "variants.refining": "variants.cats",
+    }
+}
 
 
 class Relic:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
+from cso_plugins.engine.search import SMALL_SPACE, Setup
 from cso_plugins.engine.variables import Binary, Categorical, Integer, Real, Variable
 from cso_plugins.saving import snapshot
-from cso_plugins.saving.record import Points, Record, Setup
+from cso_plugins.saving.record import Points, Record
 from cso_plugins.saving.released.names import relic_class
 from cso_plugins.saving.released.options import read_variant
-from cso_plugins.saving.shortlist import SMALL_SPACE
 
 _SWARM = ("_variant", "_run", "_rounds")
 # The attributes in which a strategy, or a part of it, kept positions and their scores.

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cso_plugins import VARIANTS, Binary, Swarm, kit, minimize
 from cso_plugins.bench.listing import listing
-from cso_plugins.cited import CITED
-from cso_plugins.cited.cqcso import tent_map
 from cso_plugins.engine.space import Space
+from cso_plugins.kit_variants import KIT_VARIANTS
+from cso_plugins.kit_variants.cqcso import tent_map
 from cso_plugins.testing import check_variant
 from cso_plugins.variants.declaration import reconstructed_parts
 
@@ -126,7 +126,7 @@ def test_qcso_passes_the_checks_too():
     assert "saving" in check_variant("CQCSO", hosts=[], chaos=False)
 
 
-@pytest.mark.parametrize("variant", CITED)
+@pytest.mark.parametrize("variant", KIT_VARIANTS)
 def test_it_imports_nothing_of_ours_but_the_kits_public_names(variant):
     for node in ast.walk(ast.parse(inspect.getsource(inspect.getmodule(variant)))):
         if isinstance(node, ast.Import | ast.ImportFrom) and "cso" in ast.unparse(node).split()[1]:
