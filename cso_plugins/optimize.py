@@ -13,20 +13,19 @@ import numpy as np
 from cso_plugins.engine import checks, limits
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.engine.variables import parse_bounds, width
-from cso_plugins.running import scipy_style
-from cso_plugins.running.call import describe_call
-from cso_plugins.running.calling import CallingConvention, check_catch
-from cso_plugins.running.checkpoint import Checkpoint
-from cso_plugins.running.constraints import parse_constraints
+from cso_plugins.running import scipy_interface
+from cso_plugins.running.arguments.constraints import parse_constraints
+from cso_plugins.running.arguments.functions import UserFunctions, check_catch
+from cso_plugins.running.arguments.names import NamedVariables
+from cso_plugins.running.arguments.stopping import Stopping
+from cso_plugins.running.checkpoint.keeper import Checkpoint
+from cso_plugins.running.checkpoint.same_call import describe_call
+from cso_plugins.running.evaluating.parallel import run_in_parallel
+from cso_plugins.running.evaluating.pools import make_pool
+from cso_plugins.running.evaluating.recorder import Recorder
+from cso_plugins.running.evaluating.sequential import run_sequentially
 from cso_plugins.running.jobs import JobTracker
-from cso_plugins.running.known import read_known
-from cso_plugins.running.minimization import Minimization
-from cso_plugins.running.names import NamedVariables
-from cso_plugins.running.objective import UserFunctions
-from cso_plugins.running.parallel import run_in_parallel
-from cso_plugins.running.pools import make_pool
-from cso_plugins.running.sequential import run_sequentially
-from cso_plugins.running.stopping import Stopping
+from cso_plugins.running.tables.known import read_known
 from cso_plugins.swarm import Result, Swarm
 from cso_plugins.variants import DEFAULT, configure
 from cso_plugins.variants.keywords import Options
@@ -126,12 +125,12 @@ def minimize(
         x0 = None if x0 is None else names.rows(x0)
     variables = parse_bounds(bounds)
     n_columns = sum(map(width, variables))
-    calling = CallingConvention(names, bool(vectorized), check_catch(catch))
     args = args if isinstance(args, tuple) else (args,)
     check_width = limits.check_objectives
-    if isinstance(fun, scipy_style.ScalarFunction):
-        fun, check_width = fun.function, scipy_style.refuse_several_values
-    functions = UserFunctions(fun, args, parse_constraints(constraints, n_columns, names), calling, check_width)
+    if isinstance(fun, scipy_interface.ScalarFunction):
+        fun, check_width = fun.function, scipy_interface.refuse_several_values
+    parsed = parse_constraints(constraints, n_columns, names)
+    functions = UserFunctions(fun, args, parsed, bool(vectorized), check_catch(catch), names, check_width)
 
     pool = None if executor is None else make_pool(executor, workers)
     at_once = pool.size() if pool else 1 if workers is None else workers
@@ -158,15 +157,15 @@ def minimize(
             jobs = stored.resume(jobs, configured)
         if timeout is not None and configured.plans_by_time:
             jobs.progress = partial(stopping.progress, jobs.spent)
-        minimization = Minimization(functions, configured, jobs, stopping, stored, progress)
+        recorder = Recorder(functions, configured, jobs, stopping, stored, progress)
         if pool is not None:
-            return minimization.run(partial(run_in_parallel, pool=pool))
+            return recorder.run(partial(run_in_parallel, pool=pool))
         # Where nothing can happen between two points, a round is taken whole, which is faster. Several constraint
         # functions are called point by point, since they may share a cache of the last point.
-        watched = stored or progress or calling.catch or target is not None or timeout is not None
+        watched = stored or progress or functions.catch or target is not None or timeout is not None
         several_functions = constraints is not None and not callable(constraints)
-        whole_rounds = calling.vectorized or not (watched or several_functions)
-        return minimization.run(partial(run_sequentially, whole_rounds=whole_rounds))
+        whole_rounds = functions.vectorized or not (watched or several_functions)
+        return recorder.run(partial(run_sequentially, whole_rounds=whole_rounds))
 
 
 def scipy_method(
@@ -204,14 +203,14 @@ def scipy_method(
         >>> result.x.round(2)
         array([1., 1.])
     """
-    iterations = scipy_style.ScipyIterations(callback, options.pop("maxiter", None))
+    iterations = scipy_interface.ScipyIterations(callback, options.pop("maxiter", None))
     display = options.pop("disp", False)
     accepted = [name for name in inspect.signature(minimize).parameters if name not in _NOT_OPTIONS]
-    start = scipy_style.start(x0, bounds)
-    keywords = start | scipy_style.keywords(options, accepted)
+    start = scipy_interface.start(x0, bounds)
+    keywords = start | scipy_interface.keywords(options, accepted)
     if iterations.most == 0:
         keywords["budget"] = 1  # Only x0 is evaluated.
-    function = scipy_style.ScalarFunction(fun) if callable(fun) else fun
+    function = scipy_interface.ScalarFunction(fun) if callable(fun) else fun
     result = minimize(function, args=args, constraints=constraints, callback=iterations.note, **keywords)
     converted = iterations.convert(result, start["x0"])
     if display:

@@ -8,7 +8,7 @@ from cso_plugins.engine import limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationLog
 from cso_plugins.running.evaluated import Evaluated, check_widths, fits_any_width, join
-from cso_plugins.running.history import BestValueHistory
+from cso_plugins.running.tables.best_values import BestValueHistory
 from cso_plugins.swarm import Batch, Swarm, free_of_charge, search_of
 
 # A resumed swarm can only ask again for points that it was about to propose, so the latest are enough to remember.

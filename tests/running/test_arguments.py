@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from cso_plugins import VARIANTS, Swarm, minimize
-from cso_plugins.running.history import MOST_ROWS
+from cso_plugins.running.tables.best_values import MOST_ROWS
 
 BOX = [(-4, 5)] * 3
 WATCHED = {"target": -1, "timeout": 1e6, "catch": OSError}

@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint
 
 from cso_plugins import VARIANTS, Real, Swarm, minimize
 from cso_plugins.engine.variables import Permutation
-from cso_plugins.running import checkpoint
+from cso_plugins.running.checkpoint import keeper
 
 BOX = [(-4, 5)] * 3
 RUN = {"variant": "CSOM", "budget": 90, "seed": 1}
@@ -87,7 +87,7 @@ def test_names_constraints_orders_and_a_front_resume_together(bowl, path):
 def killed_run(path, log, at):
     """Each evaluation takes 0.2 seconds by the checkpoint's clock, and only the first save is a whole one."""
     calls = []
-    time.monotonic, checkpoint._SAVING_SHARE = lambda: 0.2 * len(calls) + 1e-6 * time.perf_counter(), 1e-20
+    time.monotonic, keeper._SAVING_SHARE = lambda: 0.2 * len(calls) + 1e-6 * time.perf_counter(), 1e-20
 
     def fun(x):
         if len(calls) == at:

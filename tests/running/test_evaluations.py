@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint
 from cso_plugins import VARIANTS, Binary, Integer, Permutation, Real, Swarm, minimize
 from cso_plugins.engine import limits
 from cso_plugins.engine.evaluation_log import EvaluationLog
-from cso_plugins.running import calling
+from cso_plugins.running.arguments import functions
 
 BOX = [(-4, 5)] * 3
 SPACE = {
@@ -63,7 +63,7 @@ def test_known_results_make_a_short_run_better(bowl):
 @pytest.mark.parametrize("how", [{}, {"catch": OSError}, {"vectorized": True}])
 def test_the_duration_is_each_points_own(how, monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr(calling, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(functions, "perf_counter", lambda: clock[0])
 
     def fun(x):
         clock[0] += (x[..., 0] + 4).sum()

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from cso_plugins.running.lanes import LaneDied, Lanes, LaneSettings
+from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
 
 
 def lanes(method="fork", initializer=None, initargs=(), most_calls=None):

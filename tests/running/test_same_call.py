@@ -117,7 +117,7 @@ def test_what_the_run_itself_does_to_its_objects_is_no_change(path):
 
 def test_a_digest_is_the_same_in_every_process():
     code = (
-        "import types; from cso_plugins.running.contents import ContentDigest\n"
+        "import types; from cso_plugins.running.checkpoint.contents import ContentDigest\n"
         "things = [set('abcdef'), types.SimpleNamespace(a={('p', 'q'), ('q',)}), lambda x: x in {'r', 's', 't'}]\n"
         "print(ContentDigest()(things))"
     )

@@ -12,7 +12,7 @@ from scipy import optimize, sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from cso_plugins import minimize, scipy_method
-from cso_plugins.running import scipy_style
+from cso_plugins.running import scipy_interface
 
 BOX = [(-4, 5)] * 2
 
@@ -185,7 +185,7 @@ def test_a_callback_whose_annotations_cannot_be_evaluated_gets_its_result(monkey
     def undefined(*_, **__):
         raise NameError("OptimizeResult")
 
-    monkeypatch.setattr(scipy_style, "inspect", SimpleNamespace(signature=undefined, ismethod=inspect.ismethod))
+    monkeypatch.setattr(scipy_interface, "inspect", SimpleNamespace(signature=undefined, ismethod=inspect.ismethod))
     seen = []
     solve(callback=lambda intermediate_result: seen.append(intermediate_result.fun), maxiter=2)
     assert len(seen) == 2

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from cso_plugins import Real, minimize
-from cso_plugins.running import signals
+from cso_plugins.running.evaluating import signals
 
 BOX = [(-4, 5)] * 2
 CALL = {"variant": "CSO", "seed": 1, "checkpoint": "run.json", "catch": Exception}

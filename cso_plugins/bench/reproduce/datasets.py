@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cso_plugins.bench.reproduce.cells import FileRow, is_number, read_rows, to_number
+from cso_plugins.running.tables.csv_file import FileRow, is_number, read_rows, to_number
 
 _MISSING = {"", "?", "na", "n/a", "#n/a", "nan", "null"}
 _ID_NAMES = {"", "#", "id", "unnamed: 0"}

@@ -8,9 +8,9 @@ from typing import Any
 
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.strategy import Variant
-from cso_plugins.running import stored_run
-from cso_plugins.running.call import CallDescription, compare_calls
-from cso_plugins.running.checkpoint_file import CheckpointFile
+from cso_plugins.running.checkpoint import stored_run
+from cso_plugins.running.checkpoint.file import CheckpointFile
+from cso_plugins.running.checkpoint.same_call import CallDescription, compare_calls
 from cso_plugins.running.evaluated import Evaluated
 from cso_plugins.running.jobs import JobTracker
 from cso_plugins.swarm import Swarm
@@ -44,10 +44,10 @@ class Checkpoint:
         self._saving_fails = False
         self._warned: set[str] = set()
 
-    @property
-    def unwritten(self) -> int:
-        """How many finished evaluations the file lacks."""
-        return sum(len(x) for x, _ in self._unwritten)
+    def describe_loss(self) -> str:
+        """A sentence on the finished evaluations that the file lacks, if there are any."""
+        count = sum(len(x) for x, _ in self._unwritten)
+        return f"The last {count:,} evaluation(s) could not be written to the checkpoint." if count else ""
 
     @property
     def may_write(self) -> bool:

@@ -15,10 +15,10 @@ import numpy as np
 from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.variables import Binary, Categorical, Integer, Permutation, Real, Variable, width
+from cso_plugins.running.arguments.functions import UserFunctions
+from cso_plugins.running.arguments.names import NamedVariables, index_of
 from cso_plugins.running.evaluated import Evaluated
-from cso_plugins.running.names import NamedVariables, index_of
-from cso_plugins.running.objective import UserFunctions
-from cso_plugins.running.table import ColumnNames
+from cso_plugins.running.tables.evaluations import ColumnNames
 
 # A number that has been through a text file may miss a bound or a step by this share of its size.
 _ROUNDING = 1e-12
@@ -32,7 +32,7 @@ def read_known(known: Any, variables: list[Variable], functions: UserFunctions) 
     """The points and their results, or None if there are none. An error names the column and the row."""
     if known is None or not (columns := _columns(known)):
         return None
-    names = functions.calling.names
+    names = functions.names
     labels = ColumnNames(names, sum(map(width, variables)))
     table = KnownTable(columns, labels.variables)
     value_names = table.numbered(labels, "fun") or labels.values(1)
@@ -162,7 +162,7 @@ def _read_constraints(table: KnownTable, names: list[str], functions: UserFuncti
             "'constraint0', 'constraint1' and so on, which is at most 0 where the constraint holds."
         )
     # Linear constraints cost nothing to work out.
-    return np.hstack([x[:, :0], *(each.violations(x, functions.calling, [])[0] for each in functions.constraints)])
+    return np.hstack([x[:, :0], *(each.linear_violations(x)[0] for each in functions.constraints)])
 
 
 class ChoiceReader:

@@ -15,10 +15,10 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from cso_plugins.engine import limits
-from cso_plugins.running.attempt import Evaluator
-from cso_plugins.running.lanes import LaneDied, Lanes, LaneSettings
-from cso_plugins.running.objective import UserFunctions
-from cso_plugins.running.signals import WorkerShield
+from cso_plugins.running.arguments.functions import UserFunctions
+from cso_plugins.running.evaluating.attempt import Evaluator
+from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
+from cso_plugins.running.evaluating.signals import WorkerShield
 
 # A Dask scheduler is asked this often how many workers it has.
 _RECOUNT_SECONDS = 2.0

@@ -13,7 +13,7 @@ import numpy as np
 from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.variables import Integer, Permutation, Real, Variable, parse_bounds, width
-from cso_plugins.running.stopping import BUDGET_SPENT, CALLBACK_STOPPED, TIME_IS_UP
+from cso_plugins.running.arguments.stopping import BUDGET_SPENT, CALLBACK_STOPPED, TIME_IS_UP
 from cso_plugins.summary.progress import has_settled
 from cso_plugins.swarm import Result, summary_of
 from cso_plugins.variants import DEFAULT, variant_class

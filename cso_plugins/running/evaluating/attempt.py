@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cso_plugins.engine.arrays import Array
+from cso_plugins.running.arguments.functions import UserFunctions
 from cso_plugins.running.evaluated import Evaluated
-from cso_plugins.running.objective import UserFunctions
-from cso_plugins.running.signals import WorkerShield
+from cso_plugins.running.evaluating.signals import WorkerShield
 
 if sys.platform != "win32":
     import resource

@@ -3,16 +3,16 @@
 import time
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.running.attempt import Evaluator
 from cso_plugins.running.evaluated import Evaluated, join
-from cso_plugins.running.minimization import Minimization
+from cso_plugins.running.evaluating.attempt import Evaluator
+from cso_plugins.running.evaluating.recorder import Recorder
 from cso_plugins.swarm import Batch
 
 # Fast evaluations are recorded together for up to this long, which saves bookkeeping but delays the progress bar.
 _SLICE_SECONDS = 0.1
 
 
-def run_sequentially(run: Minimization, whole_rounds: bool) -> None:
+def run_sequentially(run: Recorder, whole_rounds: bool) -> None:
     """With `whole_rounds` one call of the objective takes a round; otherwise the run can stop after any point."""
     jobs, stopping = run.jobs, run.stopping
     jobs.merge_waiting()
@@ -31,7 +31,7 @@ def run_sequentially(run: Minimization, whole_rounds: bool) -> None:
         jobs.ask()
 
 
-def _evaluate_a_slice(run: Minimization, job: Batch) -> None:
+def _evaluate_a_slice(run: Recorder, job: Batch) -> None:
     until = min(time.monotonic() + _SLICE_SECONDS, run.stopping.deadline)
     results: list[Evaluated] = []
     try:
@@ -45,7 +45,7 @@ def _evaluate_a_slice(run: Minimization, job: Batch) -> None:
             run.finish(run.jobs.head(len(results)), join(results))
 
 
-def _evaluate(run: Minimization, x: Array) -> Evaluated:
+def _evaluate(run: Recorder, x: Array) -> Evaluated:
     if run.checkpoint is None:
         return run.functions.evaluate(x)
     while True:  # It repeats only if the program's own handler has taken a signal, and lets the run go on.

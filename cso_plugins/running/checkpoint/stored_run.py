@@ -8,10 +8,10 @@ import numpy as np
 
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationRows
-from cso_plugins.running.checkpoint_file import pack, unpack
+from cso_plugins.running.checkpoint.file import pack, unpack
 from cso_plugins.running.evaluated import Evaluated, join
-from cso_plugins.running.history import BestValueHistory
 from cso_plugins.running.jobs import JobTracker, merge
+from cso_plugins.running.tables.best_values import BestValueHistory
 from cso_plugins.summary.of_search import remembered
 from cso_plugins.swarm import Batch, search_of
 

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cso_plugins.engine import checks, limits
+from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
-from cso_plugins.running.calling import CallingConvention
-from cso_plugins.running.names import NamedVariables
+from cso_plugins.running.arguments.names import NamedVariables
 
 # No search meets an equality exactly. A smaller tolerance takes more evaluations, and a larger one biases the answer.
 EQUALITY_TOLERANCE = 1e-6
@@ -34,12 +33,8 @@ class Constraint:
     high: Array | None = None
     guards: Array | None = None
 
-    def violations(self, x: Array, calling: CallingConvention, errors: list[str]) -> tuple[Array, Any, Any]:
-        """A column for each finite limit, a mask of the points that break a guard, and the seconds for each point."""
-        if self.function is None:
-            return *self._margins(np.asarray(self.matrix @ x.T).T), 0.0
-        table, durations = calling.table(self.name, self.function, self.args, x, errors, limits.check_constraints)
-        return *self._margins(table), durations
+    def linear_violations(self, x: Array) -> tuple[Array, Any]:
+        return self.violations(np.asarray(self.matrix @ x.T).T)
 
     def labels(self, n_numbers: int) -> list[str]:
         """What to call each column of `violations`, if the function returns so many numbers."""
@@ -60,7 +55,8 @@ class Constraint:
             return int(self.matrix.shape[0])
         return len(self.low) if self.low is not None and len(self.low) > 1 else None
 
-    def _margins(self, table: Array) -> tuple[Array, Any]:
+    def violations(self, table: Array) -> tuple[Array, Any]:
+        """From the function's numbers: a column for each finite limit, and a mask of the points that break a guard."""
         if self.low is None or self.high is None:
             return table, False
         if len(self.low) not in (1, table.shape[1]) and table.shape[1] != 1:

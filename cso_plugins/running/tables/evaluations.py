@@ -6,7 +6,7 @@ import numpy as np
 
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationRows
-from cso_plugins.running.names import NamedVariables
+from cso_plugins.running.arguments.names import NamedVariables
 
 
 class ColumnNames:

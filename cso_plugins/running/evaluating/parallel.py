@@ -8,11 +8,11 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
-from cso_plugins.running.attempt import EvaluationAttempt, Evaluator
 from cso_plugins.running.evaluated import failure
-from cso_plugins.running.minimization import Minimization
-from cso_plugins.running.pools import ExecutorPool, WorkerDied
-from cso_plugins.running.signals import WorkerShield
+from cso_plugins.running.evaluating.attempt import EvaluationAttempt, Evaluator
+from cso_plugins.running.evaluating.pools import ExecutorPool, WorkerDied
+from cso_plugins.running.evaluating.recorder import Recorder
+from cso_plugins.running.evaluating.signals import WorkerShield
 
 # The longest wait between two looks at the pool. New workers are noticed this soon, and so is Ctrl-C on Windows.
 _POLL_SECONDS = 0.5
@@ -23,7 +23,7 @@ _MOST_FATAL_POINTS = 10
 _CHECK_THE_WORKERS = "Check that they can import and run fun, and that they have enough memory."
 
 
-def run_in_parallel(run: Minimization, pool: ExecutorPool) -> None:
+def run_in_parallel(run: Recorder, pool: ExecutorPool) -> None:
     Dispatcher(run, pool).dispatch()
 
 
@@ -42,7 +42,7 @@ class Dispatcher:
             they can evaluate at all.
     """
 
-    def __init__(self, run: Minimization, pool: ExecutorPool) -> None:
+    def __init__(self, run: Recorder, pool: ExecutorPool) -> None:
         self.run, self.jobs, self.pool = run, run.jobs, pool
         self.running: dict[int, Submitted] = {}
         self.deaths: Counter[int] = Counter()

@@ -13,9 +13,9 @@ import numpy as np
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.engine.variables import Variable
-from cso_plugins.running.contents import ContentDigest, digest
+from cso_plugins.running.arguments.functions import UserFunctions
+from cso_plugins.running.checkpoint.contents import ContentDigest, digest
 from cso_plugins.running.evaluated import Evaluated
-from cso_plugins.running.objective import UserFunctions
 
 # A longer text is cut, and ends in a digest.
 _LONGEST_TEXT = 200
@@ -49,7 +49,7 @@ def describe_call(
     known: tuple[Array, Evaluated] | None,
     **start: Any,
 ) -> CallDescription:
-    names, constraints = functions.calling.names, functions.constraints
+    names, constraints = functions.names, functions.constraints
     choices = {} if names is None else names.choices
     essentials = {
         "bounds": variables if names is None else names.variables | choices,
