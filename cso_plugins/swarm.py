@@ -31,7 +31,7 @@ from cso_plugins.summary.of_search import observe, remembered
 from cso_plugins.variants import DEFAULT, check_objectives, configure
 from cso_plugins.variants.keywords import Options
 
-_OWN_ATTRIBUTES = ("_search", "_variant", "_run", "_rounds", "_evaluation_log")
+_OWN_ATTRIBUTES = ("_search", "_variant", "_run", "_rounds", "_evaluation_log", "_keeps_log")
 # For its summary a swarm keeps this many evaluations in memory, with at most this many numbers. They are not saved.
 _ROWS_LOGGED = 2000
 _NUMBERS_LOGGED = 100_000
@@ -350,11 +350,13 @@ class Swarm(CopiedDirectly):
         vars(self).update(attributes)
         self._search, self._variant, self._run, self._rounds = search, search.setup.variant, search.run, search.rounds
         self._evaluation_log = EvaluationLog(self._run.space.dim, _ROWS_LOGGED, _NUMBERS_LOGGED, self._run.told)
+        self._keeps_log = True
         if self._run.told:
             self._evaluation_log.enter(0, *remembered(search))
 
     def _record(self, points: Array, told: Array | None, scores: Array, tables: tuple[Array, Array | None]) -> None:
-        self._evaluation_log.enter(self._run.told + 1, points, *tables)
+        if self._keeps_log:
+            self._evaluation_log.enter(self._run.told + 1, points, *tables)
         self._run.record(points, told, scores)
         self._search.shortlist.enter(points, scores)
 
@@ -408,6 +410,11 @@ def rebuilt(record: Record) -> Swarm:
 
 def search_of(swarm: Swarm) -> Search:
     return swarm._search
+
+
+def stop_logging(swarm: Swarm) -> None:
+    """For an owner that never asks for the swarm's own summary. The log for it takes up to a quarter of the time."""
+    swarm._keeps_log = False
 
 
 @contextmanager

@@ -34,7 +34,11 @@ def require(module: str, extra: str) -> ModuleType:
 
 
 def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
-    if not _is_number(value) or not least <= value <= most or not (isinstance(value, Integral) or value % 1 == 0):
+    if (
+        not _is_number(value)
+        or not least <= value <= most
+        or not (isinstance(value, (int, Integral)) or value % 1 == 0)
+    ):
         limits = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
         raise ValueError(f"{name} must be a whole number {limits}, got {value!r}.")
     return int(value)
@@ -81,4 +85,5 @@ def numbers(name: str, value: Any) -> Array:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    # The test for an abstract class is slow, so the usual types come first.
+    return type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))

@@ -55,7 +55,10 @@ class EvaluationRows(NamedTuple):
 
     def ranks(self, objective: int = 0) -> Array:
         """0 for the best row: by violation, and then by one objective. Rows without a value come last."""
-        return np.lexsort((self.values[:, objective], self.violations, ~self.valued)).argsort()
+        order = np.lexsort((self.values[:, objective], self.violations, ~self.valued))
+        ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order))
+        return ranks
 
 
 class EvaluationLog:
@@ -111,8 +114,8 @@ class EvaluationLog:
             np.where(first > 0, first + places, 0),
             np.concatenate(x),
             _stack_values(values),
-            _stack_constraints([_or_filled(each, (n, 0)) for each, n in zip(constraints, sizes, strict=True)]),
-            np.concatenate([_or_filled(each, (n,)) for each, n in zip(durations, sizes, strict=True)]),
+            _stack_constraints(_filled(constraints, sizes, 0)),
+            np.concatenate(_filled(durations, sizes)),
         )
         self.failures += int((block.failed & (block.numbers > 0)).sum())
         self._blocks, self._batches = [*self._blocks, block], []
@@ -170,5 +173,8 @@ def _stack_constraints(tables: Sequence[Array]) -> Array:
     return np.concatenate([table if table.shape[1] == width else widened(table) for table in tables])
 
 
-def _or_filled(table: Array | None, shape: tuple[int, ...]) -> Array:
-    return np.full(shape, np.nan) if table is None else table
+def _filled(tables: Sequence[Array | None], sizes: Array, *width: int) -> list[Array]:
+    """The tables, with NaN for those that are None. Often all are, and one table stands for them."""
+    if all(table is None for table in tables):
+        return [np.full((sizes.sum(), *width), np.nan)]
+    return [np.full((n, *width), np.nan) if table is None else table for table, n in zip(tables, sizes, strict=True)]

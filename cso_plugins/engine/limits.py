@@ -52,5 +52,6 @@ def check_constraints(n: int) -> None:
 def count(name: str, value: Any, limit: int = POINTS, least: int = 1) -> int:
     """A whole number from `least` up to `limit`."""
     number = checks.whole(name, value, least)
-    check({name: number}, limit)
+    if number > limit:
+        check({name: number}, limit)
     return number

@@ -50,6 +50,8 @@ def build_scores(values: Array, constraints: Array | None, n_objectives: int, wi
 
 
 def total_violation(constraints: Array) -> Array:
+    if not constraints.shape[1]:
+        return np.zeros(len(constraints))
     with np.errstate(over="ignore"):
         total = np.maximum(constraints, 0).sum(axis=1)
     return np.where(np.isnan(total), FAILED, total)

@@ -9,7 +9,7 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationLog
 from cso_plugins.running.evaluated import Evaluated, check_widths, fits_any_width, join
 from cso_plugins.running.tables.best_values import BestValueHistory
-from cso_plugins.swarm import Batch, Swarm, free_of_charge, search_of
+from cso_plugins.swarm import Batch, Swarm, free_of_charge, search_of, stop_logging
 
 # A resumed swarm can only ask again for points that it was about to propose, so the latest are enough to remember.
 _MOST_ADDED = 2048
@@ -38,6 +38,7 @@ class JobTracker:
         self.best = swarm.result
         self.history = BestValueHistory()
         n_columns = len(search_of(swarm).run.space.value_low)
+        stop_logging(swarm)
         self.log = EvaluationLog(n_columns, limits.EVALUATIONS_KEPT, limits.NUMBERS_KEPT, swarm.nfev)
         self.widths: dict[str, int] = {}
         self.has_known = False
