@@ -19,7 +19,7 @@ from cso_plugins.running.arguments.functions import UserFunctions, check_catch
 from cso_plugins.running.arguments.names import NamedVariables
 from cso_plugins.running.arguments.stopping import Stopping
 from cso_plugins.running.checkpoint.keeper import Checkpoint
-from cso_plugins.running.checkpoint.same_call import describe_call
+from cso_plugins.running.checkpoint.same_call import CallArguments
 from cso_plugins.running.evaluating.parallel import run_in_parallel
 from cso_plugins.running.evaluating.pools import make_pool
 from cso_plugins.running.evaluating.recorder import Recorder
@@ -151,10 +151,10 @@ def minimize(
         jobs.start_from(*earlier)
     with ExitStack() as stack:
         if checkpoint is not None:
-            call = (functions, variables, configured, options, seed, earlier)
-            stored = Checkpoint(checkpoint, partial(describe_call, *call, x0=x0, init_bounds=init_bounds))
+            call = CallArguments(functions, variables, configured, options, seed, earlier, x0, init_bounds)
+            stored = Checkpoint(checkpoint, call)
             stack.enter_context(stored.file.locked())
-            jobs = stored.resume(jobs, configured)
+            jobs = stored.resume(jobs)
         if timeout is not None and configured.plans_by_time:
             jobs.progress = partial(stopping.progress, jobs.spent)
         recorder = Recorder(functions, configured, jobs, stopping, stored, progress)

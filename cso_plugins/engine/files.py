@@ -17,13 +17,17 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     """Replace a file so that a kill, a full disk or a power cut leaves either the old content or the new.
 
     Text is written as UTF-8, with its line ends unchanged. A symbolic link is followed, and an existing file keeps its
-    permissions. The folder must exist.
+    permissions. The folder must exist. A named pipe or a device is written to, since it has no content to replace.
     """
+    content = content.encode() if isinstance(content, str) else content
+    if os.path.exists(path) and not os.path.isfile(path):
+        Path(path).write_bytes(content)
+        return
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{target.name[:_LONGEST_STEM]}.{secrets.token_hex(_TOKEN_BYTES)}.partial")
     try:
         with partial.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):  # The target may be new, and some file systems have no permissions.

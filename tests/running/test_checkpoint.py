@@ -1,3 +1,4 @@
+import errno
 import gzip
 import json
 import multiprocessing
@@ -88,6 +89,7 @@ def killed_run(path, log, at):
     """Each evaluation takes 0.2 seconds by the checkpoint's clock, and only the first save is a whole one."""
     calls = []
     time.monotonic, keeper._SAVING_SHARE = lambda: 0.2 * len(calls) + 1e-6 * time.perf_counter(), 1e-20
+    keeper.Checkpoint._note_changed_arguments = lambda self: False
 
     def fun(x):
         if len(calls) == at:
@@ -206,7 +208,7 @@ def test_another_spelling_is_the_same_call_and_another_function_warns(path, recw
     spelt = {"bounds": {"a": Real(0.0, np.float64(1)), "b": ("p", "q")}, "seed": np.int64(1), "args": np.arange(500)}
     minimize(first_variable, checkpoint=str(path), **CALL | spelt)
     assert not recwarn
-    with pytest.warns(UserWarning, match="fun was first_variable, and is now <lambda>") as caught:
+    with pytest.warns(UserWarning, match="fun.__code__ has changed") as caught:
         minimize(lambda x, data: 0, checkpoint=path, **CALL)
     assert caught[0].filename == __file__
 
@@ -217,7 +219,7 @@ def test_another_spelling_is_the_same_call_and_another_function_warns(path, recw
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: text[:5], "is damaged"),
         (lambda text: text.replace(b'"seconds": ', b'"seconds": 1'), "does not match its checksum"),
-        (lambda text: text.replace(b'"version": 2', b'"version": 3', 1), "newer than this release"),
+        (lambda text: text.replace(b'"version": 3', b'"version": 4', 1), "newer than this release"),
         (lambda text: b"\xff\x00 notes", "not a checkpoint"),
         (lambda text: b"[1, 2]", "not a checkpoint"),
         (lambda text: json.dumps(Swarm(BOX).state()).encode(), "not a checkpoint"),
@@ -297,6 +299,17 @@ def test_a_file_that_cannot_be_made_fails_before_any_evaluation(bowl, path, monk
     assert not fun.calls
 
 
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_without_flock_a_run_warns_and_another_nodes_marker_does_not_keep_it_out(number, bowl, path, monkeypatch):
+    def no_flock(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", no_flock)
+    path.with_name(".run.json.lock").write_text("1\nanother-node\n")
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        assert minimize(bowl(), BOX, checkpoint=path, **RUN).nfev == 90
+
+
 def test_a_file_that_is_deleted_during_the_run_is_written_again(bowl, path):
     minimize(bowl(), BOX, checkpoint=path, callback=lambda result: path.unlink(missing_ok=True), **RUN)
-    assert minimize(bowl([1]), BOX, checkpoint=path, **RUN).nfev == 90
+    assert minimize(fun := bowl(), BOX, checkpoint=path, **RUN).nfev == 90 and not fun.calls

@@ -34,6 +34,14 @@ def test_a_link_and_the_permissions_are_kept(path, tmp_path):
     assert path.read_text() == "new" and path.stat().st_mode & 0o777 == 0o600
 
 
+def test_a_named_pipe_is_written_to_and_stays_a_pipe(path):
+    os.mkfifo(path)
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        write_atomically(path, "µ")
+        assert reader.read() == "µ".encode()
+    assert path.is_fifo() and list(path.parent.iterdir()) == [path]
+
+
 def test_an_error_names_the_callers_path(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"absent/run\.json'$"):
         write_atomically(tmp_path / "absent/run.json", "")

@@ -26,7 +26,6 @@ from cso_plugins.bench.reproduce.plan import (
     worst,
 )
 from cso_plugins.bench.runs.entrant import Entrant
-from cso_plugins.bench.runs.fingerprint import fingerprint
 from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems import ClusteringProblem
@@ -126,8 +125,7 @@ def _cells(effort: Effort, datasets: Sequence[Dataset]) -> list[Cell]:
         statistics: dict[str, Callable[[Outcome], float | Array]] = {"best": best, "mean": final_values, "worst": worst}
         if dataset.classes is not None:
             statistics["F-measure"] = partial(_f_measures, dataset, dataset.classes)
-        key = f"{dataset.name} {dataset.n_clusters} {fingerprint(dataset.features)}"
-        subject = Subject(key, partial(_problem, dataset))
+        subject = Subject(dataset.key, partial(_problem, dataset))
         for label, entrant in _ENTRANTS.items():
             trial = Trial(entrant, subject, effort.length, effort.runs)
             for index, (detail, statistic) in enumerate(statistics.items()):

@@ -1,6 +1,7 @@
 """A data set to cluster, read from a CSV file as people save them, or refused with the line and the cure."""
 
 import argparse
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cso_plugins.bench.runs.fingerprint import digest
 from cso_plugins.running.tables.csv_file import FileRow, is_number, read_rows, to_number
 
 _MISSING = {"", "?", "na", "n/a", "#n/a", "nan", "null"}
@@ -23,6 +25,12 @@ class Dataset:
     classes: NDArray[np.intp] | None
     n_clusters: int
     notes: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str:
+        """What a folder knows its runs by. Released folders hold this text, so it must stay as it is."""
+        content = hashlib.sha256(self.features.tobytes()).digest()
+        return f"{self.name} {self.n_clusters} {digest('ndarray', 'tuple', *self.features.shape, content)}"
 
     def describe(self) -> str:
         rows, features = self.features.shape

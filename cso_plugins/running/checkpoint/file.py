@@ -17,7 +17,7 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.files import remove_partial_files, write_atomically
 
 FORMAT = "cso-plugins/checkpoint"
-VERSION = 2
+VERSION = 3
 _HEADER = {"format": FORMAT, "version": VERSION}
 _OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 # An appended line survives a kill at once. Only a power cut needs fsync, which is slow, so it is called this seldom.
@@ -46,7 +46,8 @@ class CheckpointFile:
         import filelock
 
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(self.beside("lock"))
+        # Without flock, filelock would mark the file instead. A killed run's mark would keep other nodes out for good.
+        lock = filelock.FileLock(self.beside("lock"), fallback_to_soft=False)
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:

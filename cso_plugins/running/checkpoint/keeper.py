@@ -2,15 +2,13 @@
 
 import time
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.engine.strategy import Variant
 from cso_plugins.running.checkpoint import stored_run
 from cso_plugins.running.checkpoint.file import CheckpointFile
-from cso_plugins.running.checkpoint.same_call import CallDescription, compare_calls
+from cso_plugins.running.checkpoint.released import compare_with_released
+from cso_plugins.running.checkpoint.same_call import CallArguments, CallDescription, differences, doubts
 from cso_plugins.running.evaluated import Evaluated
 from cso_plugins.running.jobs import JobTracker
 from cso_plugins.swarm import Swarm
@@ -27,18 +25,12 @@ _SMALL_FILE_BYTES = 2**22
 
 
 class Checkpoint:
-    """A write that fails does not end the run. The results stay in memory, and go into the next write that works.
+    """A write that fails does not end the run. The results stay in memory, and go into the next write that works."""
 
-    Args:
-        path: The file.
-        describe_call: Gives the description of the call as its arguments now stand.
-    """
-
-    def __init__(self, path: Any, describe_call: Callable[[], CallDescription]) -> None:
+    def __init__(self, path: Any, arguments: CallArguments) -> None:
         self.file = CheckpointFile(path)
-        self._describe_call = describe_call
-        self._call = describe_call()
-        self._call_at_end: CallDescription | None = None
+        self._arguments, self._call = arguments, arguments.describe()
+        self._essentials_at_end = self._call.essentials
         self._unwritten: list[tuple[Array, Evaluated]] = []
         self._opened_at, self._writes, self._next_save = time.monotonic(), 0, 0.0
         self._saving_fails = False
@@ -53,24 +45,25 @@ class Checkpoint:
     def may_write(self) -> bool:
         return self._writes < _FREE_WRITES + _WRITES_PER_SECOND * (time.monotonic() - self._opened_at)
 
-    def resume(self, fresh: JobTracker, variant: Variant) -> JobTracker:
+    def resume(self, fresh: JobTracker) -> JobTracker:
         """The stored run, with the budget and workers of the `fresh` one; or that one, if nothing is stored yet."""
         lines = self.file.read()
         if not lines:
             self._replace(fresh)  # If the file cannot be written, the call fails before it has cost anything.
             return fresh
         try:
-            calls = [CallDescription(**call) for call in (lines[0]["call"], lines[0].get("call_at_end")) if call]
-            first_call, saved = calls[0], lines[0]["swarm"]
+            saved, (refused, doubtful) = lines[0]["swarm"], self._compare_calls(lines[0])
         except (LookupError, TypeError) as error:
             raise self.file.damaged(f"it lacks a part ({error!r})") from error
-        if self._call in calls[1:]:
-            self._call_at_end = self._call
-            self._check_call(self._call)
-            self._call = first_call  # A new process will pass the arguments as they were before any run.
-        else:
-            self._check_call(first_call)
-        jobs = JobTracker(Swarm.from_state(saved, type(variant)), fresh.noisy)
+        if refused:
+            raise ValueError(
+                f"The checkpoint {self.file.path} belongs to a different call: {'; '.join(refused)}. "
+                "Repeat that call to go on from it, or name another file to start anew."
+            )
+        if doubtful:
+            message = f"Going on from {self.file.path}, though {'; '.join(doubtful)}."
+            warnings.warn(f"{message} For another problem, name another file.", stacklevel=3)
+        jobs = JobTracker(Swarm.from_state(saved, type(self._arguments.variant)), fresh.noisy)
         try:
             results = stored_run.read_run(jobs, lines)
         except (KeyError, TypeError, ValueError) as error:
@@ -89,6 +82,8 @@ class Checkpoint:
         if not self._unwritten or not (at_once or self.may_write):
             return
         self._writes += 1
+        if self._writes == 1:  # A kill would leave no other chance to learn what the function changes.
+            self._next_save = 0.0 if self._note_changed_arguments() else self._next_save
         overgrown = self.file.size > max(_MOST_GROWTH * self.file.first_size, _SMALL_FILE_BYTES)
         if time.monotonic() >= self._next_save or (overgrown and not self._saving_fails):
             self.save(jobs)
@@ -117,16 +112,20 @@ class Checkpoint:
             self._warn("rewrite", f"cannot be rewritten ({save_error}). New results are appended to it instead.")
 
     def close(self, jobs: JobTracker) -> None:
-        """The last save of a call. The run may have changed its own arguments, as by filling a log or a cache."""
+        """The last save of a call."""
         self._append(jobs)
-        with suppress(RuntimeError):  # An abandoned evaluation may still be changing them.
-            self._call_at_end = self._describe_call()
+        self._note_changed_arguments()
         self.save(jobs)
+
+    def _note_changed_arguments(self) -> bool:
+        """The run may change its own arguments, as by filling a log or a cache. Says whether it has changed more."""
+        before, now = self._call, self._arguments.describe()
+        self._call, self._essentials_at_end = before.without_changes(now), now.essentials
+        return self._call != before
 
     def _replace(self, jobs: JobTracker) -> None:
         started = time.monotonic()
-        changed = self._call_at_end if self._call_at_end != self._call else None
-        calls = {"call": self._call._asdict(), "call_at_end": changed and changed._asdict()}
+        calls = {"call": self._call._asdict(), "essentials_at_end": self._essentials_at_end}
         self.file.replace(calls | stored_run.write_run(jobs))
         self._unwritten, self._next_save = [], _next_save_after(started)
 
@@ -147,17 +146,16 @@ class Checkpoint:
             self._warned.add(kind)
             warnings.warn(f"The checkpoint {self.file.path} {text}", stacklevel=1)
 
-    def _check_call(self, stored: CallDescription) -> None:
-        refused, changed, unchecked = compare_calls(stored, self._call)
-        path = self.file.path
-        if refused:
-            raise ValueError(
-                f"The checkpoint {path} belongs to a different call: {'; '.join(refused)}. "
-                "Repeat that call to go on from it, or name another file to start anew."
-            )
-        if doubts := changed + [f"{name} cannot be compared with the earlier call's" for name in unchecked]:
-            message = f"Going on from {path}, though {'; '.join(doubts)}. For another problem, name another file."
-            warnings.warn(message, stacklevel=4)
+    def _compare_calls(self, first_line: dict[str, Any]) -> tuple[list[str], list[str]]:
+        """The differences that refuse this call, and those that give a warning."""
+        if "essentials_at_end" not in first_line:
+            return compare_with_released(first_line, self._arguments)
+        stored, given = CallDescription(**first_line["call"]), self._call
+        # The same process passes the arguments as the run has left them, and a new one as they were before any run.
+        is_as_left = given.essentials == first_line["essentials_at_end"]
+        changing = {name: None for name, text in stored.hints.items() if text is None}
+        self._call = CallDescription(stored.essentials, given.hints | changing, given.unread)
+        return [] if is_as_left else differences(stored.essentials, given.essentials), doubts(stored, given)
 
 
 def _next_save_after(started: float) -> float:
