@@ -368,13 +368,15 @@ class Swarm(CopiedDirectly):
         run = self._run
         if not run.has_result:
             return Result(None, math.inf, run.told, math.inf, False, "No evaluation has given a finite value.")
-        x, fun = run.elite_values.copy(), run.elite_scores[:, 1 : 1 + run.n_objectives].copy()
-        violation = float(run.elite_scores[0, ranking.VIOLATION])
+        violation = run.elite_scores.item(0, ranking.VIOLATION)
         message = "No feasible point was found." if violation else "The best of the points evaluated."
         if run.n_objectives == 1:
-            return Result(x[0], float(fun[0, 0]), run.told, violation, not violation, message)
-        order = np.lexsort(fun.T[::-1])
-        return Result(x[order], fun[order], run.told, violation, not violation, message)
+            x, fun = run.elite_values[0].copy(), run.elite_scores.item(0, ranking.VALUE)
+        else:
+            front = run.elite_scores[:, ranking.VALUE : ranking.VALUE + run.n_objectives]
+            order = np.lexsort(front.T[::-1])
+            x, fun = run.elite_values[order], front[order]
+        return Result(x, fun, run.told, violation, not violation, message)
 
     def _added_attributes(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}

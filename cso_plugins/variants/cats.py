@@ -95,9 +95,8 @@ class Cats(Strategy, Generic[Options]):
         """One changed copy of each row."""
         space, rng = self.run.space, self.run.rng
         r = rng.uniform(-1, 1, x.shape)
-        if getattr(self.options, "step", None) == "fixed":
-            np.copysign(1.0, r, out=r)
-        r *= seeking.choose_coordinates(len(x), space.dim, self.options.cdc, rng)
+        chosen = seeking.choose_coordinates(len(x), space.dim, self.options.cdc, rng)
+        r = np.copysign(chosen, r) if getattr(self.options, "step", None) == "fixed" else r * chosen
         if self.options.seeking == "adaptive":
             moved = seeking.shift(x, self.srd * space.scale, r)
         else:
