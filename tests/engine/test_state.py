@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cso_plugins import VARIANTS, Swarm
+from cso_plugins import VARIANTS, Swarm, minimize
+from cso_plugins.engine.evaluation_log import EvaluationLog
 
 BOX = [(-4, 5)] * 3
 COPIES = {
@@ -33,6 +34,8 @@ def test_a_copy_shares_nothing_with_its_original(advance, bowl, variant, how):
 
 CONTINUE = """
 import sys
+from cso_plugins import minimize
+from cso_plugins.engine.evaluation_log import EvaluationLog
 from cso_plugins import Swarm
 
 for path in sys.argv[1:]:
@@ -102,3 +105,16 @@ def test_a_resume_accepts_the_saved_options_and_no_others():
     for other in ({"variant": "CSO"}, {"pop_size": 9}):
         with pytest.raises(ValueError, match=r"saved as PCSO\(pop_size=8, inertia=\(0.9, 0.4\)\) and cannot resume"):
             Swarm.from_state(state, **other)
+
+
+def test_minimize_logs_each_evaluation_only_once(monkeypatch):
+    """A second log, in the swarm, would take a quarter of a fast run's time."""
+    logged, enter = [], EvaluationLog.enter
+
+    def counted(log, first, x, *results):
+        logged.append(len(x))
+        enter(log, first, x, *results)
+
+    monkeypatch.setattr(EvaluationLog, "enter", counted)
+    result = minimize(lambda x: x @ x, [(-5, 5)] * 2, "CSO", budget=100, seed=1)
+    assert sum(logged) == result.nfev == 100
