@@ -370,6 +370,7 @@ class Swarm(CopiedDirectly):
             return Result(None, math.inf, run.told, math.inf, False, "No evaluation has given a finite value.")
         violation = run.elite_scores.item(0, ranking.VIOLATION)
         message = "No feasible point was found." if violation else "The best of the points evaluated."
+        fun: float | Array
         if run.n_objectives == 1:
             x, fun = run.elite_values[0].copy(), run.elite_scores.item(0, ranking.VALUE)
         else:
