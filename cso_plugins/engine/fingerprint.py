@@ -216,8 +216,8 @@ def _parts_of_table(value: Any) -> Parts | None:
         return _items([value.shape, *entries.coords, entries.data])
     if _package_of(kind) == "pandas" and hasattr(kind, "__array__"):
         columns = (column for _, column in value.items()) if value.ndim == 2 else [value]
-        columns = itertools.chain(getattr(value, "axes", []), columns)
-        return _items(np.asarray(getattr(column, "values", column)) for column in columns)
+        parts = itertools.chain(getattr(value, "axes", []), columns)
+        return _items(np.asarray(getattr(part, "values", part)) for part in parts)
     if hasattr(kind, "__dlpack__"):
         return _items([np.asarray(value.detach().cpu() if hasattr(kind, "detach") else value)])
     return None
@@ -271,8 +271,11 @@ def _state(value: Any) -> Parts:
     if isinstance(reduced, str):  # It is known by its name, as a built-in function or one behind `lru_cache` is.
         return _attributes({"__name__": reduced, "__wrapped__": getattr(value, "__wrapped__", None)})
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
-    by_name = type(state) is dict and all(type(name) is str for name in state)
-    own = {"__class__": type(value), "__args__": arguments} | (state if by_name else {"__state__": state})
+    if type(state) is tuple and len(state) == 2 and type(state[1]) is dict and type(state[0] or {}) is dict:
+        state = (state[0] or {}) | state[1]  # The second holds the slots.
+    if type(state) is not dict or not all(type(name) is str for name in state):
+        state = {"__state__": state}
+    own = {"__class__": type(value), "__args__": arguments} | state
     return itertools.chain(_attributes(own), _items(items or ()), _items(pairs or ()))
 
 

@@ -4,6 +4,7 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from multiprocessing import forkserver
 
 import numpy as np
 import pytest
@@ -36,6 +37,11 @@ def path(tmp_path):
     return tmp_path / "run.json"
 
 
+@pytest.fixture(params=multiprocessing.get_all_start_methods())
+def context(request):
+    return multiprocessing.get_context(request.param)
+
+
 class Jobs:
     """Runs functions as a shell runs its jobs: each in a process group of its own, which can be signalled whole."""
 
@@ -45,6 +51,7 @@ class Jobs:
     def start(self, function, *arguments):
         def job():
             os.setsid()
+            forkserver._forkserver.__init__()  # The job must start a server of its own, in its group.
             signal.signal(signal.SIGINT, signal.default_int_handler)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             function(*arguments)

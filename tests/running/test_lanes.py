@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from contextlib import closing
+from multiprocessing import connection
 
 import pytest
 
@@ -13,7 +14,7 @@ from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
 
 
 def lanes(method="fork", initializer=None, initargs=(), most_calls=None):
-    return closing(Lanes(LaneSettings(multiprocessing.get_context(method), initializer, initargs, most_calls)))
+    return closing(Lanes(LaneSettings(multiprocessing.get_context(method).Process, initializer, initargs, most_calls)))
 
 
 def call(pool, function, argument=None):
@@ -39,7 +40,7 @@ class UnreadableAnswer:
         return getattr, (int, "missing")
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_a_lane_is_set_up_like_the_pool_and_carries_more_than_a_pipe_holds(method, tmp_path):
     with lanes(method, os.chdir, (tmp_path,)) as pool:
         assert call(pool, os.path.realpath, ".") == str(tmp_path.resolve())
@@ -77,6 +78,21 @@ def test_an_error_reaches_the_caller_and_the_lane_lives_on(function, error, mess
         assert call(pool, process_id) == before
 
 
+def test_more_lanes_are_served_than_windows_can_wait_on(monkeypatch):
+    wait = connection.wait
+
+    def limited(handles, timeout=None):
+        assert len(handles) <= 63
+        return wait(handles, timeout)
+
+    monkeypatch.setattr(connection, "wait", limited)
+    with lanes() as pool:
+        futures = [pool.submit(abs, -number) for number in range(66)]
+        while pool.busy:
+            pool.collect()
+    assert [future.result() for future in futures] == list(range(66))
+
+
 def large_answer_once_present(path):
     while not path.exists():
         time.sleep(0.005)
@@ -87,6 +103,6 @@ def test_abandoned_lanes_end_by_themselves_even_with_large_answers(jobs, tmp_pat
     with lanes() as pool:
         for _ in range(3):
             pool.submit(large_answer_once_present, tmp_path / "go")
-        processes = [lane.process for lane in pool.busy]
+        processes = pool.processes
     (tmp_path / "go").touch()
     assert [jobs.exit_code(process) for process in processes] == [0, 0, 0]

@@ -1,5 +1,6 @@
 """Ctrl-C, SIGTERM and kills, sent to real process groups."""
 
+import itertools
 import multiprocessing
 import os
 import signal
@@ -9,23 +10,25 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from cso_plugins import Real, minimize
 from cso_plugins.running.evaluating import signals
+from tests.running.objectives import SIMULATOR, log, penalising, raising, start_together, until_released
 
 BOX = [(-4, 5)] * 2
 CALL = {"variant": "CSO", "seed": 1, "checkpoint": "run.json", "catch": Exception}
-FORK = multiprocessing.get_context("fork")
+METHODS = multiprocessing.get_all_start_methods()
 POOLS = {
     "none": nullcontext,
     "threads": lambda: ThreadPoolExecutor(2),
-    "processes": lambda: ProcessPoolExecutor(2, FORK),
+    **{method: partial(ProcessPoolExecutor, 2, multiprocessing.get_context(method)) for method in METHODS},
 }
-SIMULATOR = "echo >> begun; exec sleep 100"
 STATUS = {signal.SIGINT: 1, signal.SIGTERM: 143}
 
 pytestmark = pytest.mark.filterwarnings("ignore:Going on from")
@@ -42,21 +45,9 @@ def lines(name):
     return Path(name).read_text().splitlines() if Path(name).exists() else []
 
 
-def log(name, text=""):
-    with open(name, "a") as file:
-        file.write(f"{text}\n")
-
-
 def resumed(budget):
     """The values of the run, where those that this call has to evaluate are 2."""
     return minimize(lambda x: 2, BOX, budget=budget, **CALL).evaluations["fun"].tolist()
-
-
-def until_released(x):
-    log("begun")
-    while not Path("released").exists():
-        time.sleep(0.005)
-    return 1
 
 
 def run(fun, make_pool, budget=2):
@@ -64,16 +55,23 @@ def run(fun, make_pool, budget=2):
         minimize(fun, BOX, executor=pool, budget=budget, **CALL)
 
 
-def warm_pool_with_an_idle_worker():
-    pool = ProcessPoolExecutor(3, FORK)
+def warm_pool_with_an_idle_worker(method):
+    context = multiprocessing.get_context(method)
+    pool = ProcessPoolExecutor(3, context, start_together, (context.Barrier(3),))
     list(pool.map(time.sleep, [0.1] * 3))
     return pool
 
 
+def has_ended(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    return True
+
+
 @pytest.mark.parametrize("number", STATUS)
-@pytest.mark.parametrize("make_pool", [POOLS["threads"], POOLS["processes"], warm_pool_with_an_idle_worker])
-def test_running_evaluations_outlive_a_signal_to_the_group_and_are_saved(make_pool, number, jobs):
-    job = jobs.start(run, until_released, make_pool)
+@pytest.mark.parametrize(("pool", "warm"), [("threads", False), *itertools.product(METHODS, [False, True])])
+def test_running_evaluations_outlive_a_signal_to_the_group_and_are_saved(pool, warm, number, jobs):
+    job = jobs.start(run, until_released, partial(warm_pool_with_an_idle_worker, pool) if warm else POOLS[pool])
     jobs.wait_for(lambda: len(lines("begun")) == 2)
     time.sleep(0.1)
     os.killpg(job.pid, number)
@@ -85,21 +83,23 @@ def test_running_evaluations_outlive_a_signal_to_the_group_and_are_saved(make_po
     assert jobs.exit_code(job) == STATUS[number]
     assert resumed(3) == [1, 1, 2]
     assert sorted(os.listdir()) == ["begun", "released", "run.json"]
+    assert all(map(has_ended, lines("begun")))
 
 
-def test_a_second_ctrl_c_leaves_the_running_evaluations(jobs):
-    job = jobs.start(run, until_released, POOLS["processes"])
+def test_a_worker_that_is_killed_after_the_signal_is_not_awaited(context, jobs):
+    job = jobs.start(run, until_released, POOLS[context.get_start_method()], 1)
+    jobs.wait_for(lambda: lines("begun"))
+    os.killpg(job.pid, signal.SIGTERM)
+    jobs.wait_for(Path(".run.json.stopping").exists)
+    os.kill(int(lines("begun")[0]), signal.SIGKILL)
+    assert jobs.exit_code(job) == STATUS[signal.SIGTERM]
+
+
+def test_a_second_ctrl_c_leaves_the_running_evaluations(context, jobs):
+    job = jobs.start(run, until_released, POOLS[context.get_start_method()])
     jobs.wait_for(lambda: len(lines("begun")) == 2)
     jobs.wait_for(lambda: os.killpg(job.pid, signal.SIGINT) or time.sleep(0.2) or job.exitcode is not None)
     assert resumed(2) == [2, 2]
-
-
-def raising(x):
-    subprocess.run(SIMULATOR, shell=True, check=True)
-
-
-def penalising(x):
-    return 1e9 if subprocess.run(SIMULATOR, shell=True).returncode else 1
 
 
 def hiding_ctrl_c(x):
@@ -117,9 +117,9 @@ def swallowing(x):
     [
         (raising, "none", signal.SIGTERM),
         (raising, "threads", signal.SIGINT),
-        (raising, "processes", signal.SIGTERM),
+        *((raising, method, signal.SIGTERM) for method in METHODS),
         (penalising, "threads", signal.SIGTERM),
-        (penalising, "processes", signal.SIGINT),
+        *((penalising, method, signal.SIGINT) for method in METHODS),
         (hiding_ctrl_c, "none", signal.SIGINT),
         (hiding_ctrl_c, "threads", signal.SIGINT),
         (swallowing, "none", signal.SIGINT),
@@ -136,6 +136,18 @@ def test_an_evaluation_that_a_signal_has_spoilt_is_not_stored(fun, pool, number,
 def test_a_simulator_that_fails_by_itself_still_counts_as_failed(path):
     result = minimize(lambda x: subprocess.run("false", check=True), BOX, budget=3, **CALL | {"checkpoint": path})
     assert result.evaluations["failed"].tolist() == [True] * 3
+
+
+def test_a_run_starts_no_process_and_os_system_gives_its_usual_status(path):
+    system, children = os.system, psutil.Process().children(recursive=True)
+    commands = ["true", "exit 3", "kill -9 $$"]
+
+    def fun(x):
+        assert set(psutil.Process().children(recursive=True)) <= set(children)
+        assert [os.system(each) for each in commands] == [system(each) for each in commands]
+        return 0
+
+    assert minimize(fun, BOX, budget=1, checkpoint=path).nfev == 1 and os.system is system
 
 
 def test_the_programs_own_handler_is_called_and_the_spoilt_evaluation_repeated(path):
@@ -189,8 +201,8 @@ def test_the_workers_of_a_local_dask_cluster_outlive_ctrl_c(jobs):
     assert resumed(3) == [1, 1, 2]
 
 
-def test_a_second_call_is_refused_and_a_killed_runs_lock_is_not_held_by_its_orphans(jobs):
-    job = jobs.start(run, until_released, POOLS["processes"])
+def test_a_second_call_is_refused_and_a_killed_runs_lock_is_not_held_by_its_orphans(context, jobs):
+    job = jobs.start(run, until_released, POOLS[context.get_start_method()])
     jobs.wait_for(lambda: len(lines("begun")) == 2)
     before = Path("run.json").read_bytes()
     for _ in range(2):

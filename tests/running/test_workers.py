@@ -13,6 +13,7 @@ import pytest
 from distributed import Client
 
 from cso_plugins import VARIANTS, Integer, minimize
+from tests.running.objectives import Unloadable, dying, fatal, unreadable
 
 BOX = [(-4, 5)] * 3
 FORK = multiprocessing.get_context("fork")
@@ -131,24 +132,15 @@ def test_ctrl_c_in_the_middle_of_a_submit_loses_no_result(bowl, path):
     assert minimize(fun, BOX, budget=9, checkpoint=path).nfev == len(fun.points)
 
 
-def dying(x, folder, fatal):
-    """Kills its process at the first point with n = 3, or at every one with n = `fatal`."""
-    if x["n"] == fatal or (x["n"] == 3 and not (folder / "died").exists()):
-        (folder / "died").touch()
-        os.kill(os.getpid(), signal.SIGKILL)
-    if x["n"] == 7:
-        raise ZeroDivisionError
-    return abs(x["n"] - 3)
-
-
 @pytest.mark.parametrize("fatal", [None, 5])
-def test_a_run_outlives_a_killed_process(fatal, tmp_path):
-    with ProcessPoolExecutor(3, FORK) as pool, pytest.warns(UserWarning) as caught:
+def test_a_run_outlives_a_killed_process(fatal, context, tmp_path):
+    before = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(3, context) as pool, pytest.warns(UserWarning) as caught:
         result = minimize(dying, {"n": Integer(0, 11)}, args=(tmp_path, fatal), executor=pool, catch=ArithmeticError)
     assert (result.x, result.nfev) == ({"n": 3}, 12)
     assert f"{1 if fatal is None else 2} call(s) failed" in result.message
     assert "broken the process pool" in str(caught.pop(UserWarning).message)
-    assert not [child for child in multiprocessing.active_children() if child.name.startswith("ForkProcess")]
+    assert set(multiprocessing.active_children()) <= before
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -169,8 +161,8 @@ def test_workers_that_always_die_end_the_run():
         minimize(sum, BOX, executor=pool)
 
 
-def test_a_function_that_cannot_be_sent_is_no_failed_evaluation():
-    with ProcessPoolExecutor(1, FORK) as pool, pytest.raises(Exception, match=r"pickle|local object"):
+def test_a_function_that_cannot_be_sent_is_no_failed_evaluation(context):
+    with ProcessPoolExecutor(1, context) as pool, pytest.raises(Exception, match=r"pickle|local object"):
         minimize(lambda x: 0, BOX, executor=pool, catch=Exception)
 
 
@@ -210,20 +202,6 @@ def test_only_the_point_that_kills_a_dask_worker_fails_and_not_the_one_beside_it
     assert dict(zip(table["n"], table["failed"], strict=True)) == {0: True, 1: False}
 
 
-class Unloadable:
-    """Stands for a function that a worker cannot import."""
-
-    def __call__(self, x):
-        return 0
-
-    def __reduce__(self):
-        return getattr, (int, "defined_in_a_notebook")
-
-
-def fatal(x):
-    os._exit(1)
-
-
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("fun", "initializer", "budget", "message"),
@@ -233,8 +211,8 @@ def fatal(x):
         (fatal, (), 30, "died on 10 points in a row"),
     ],
 )
-def test_workers_that_cannot_evaluate_leave_no_failure_behind(fun, initializer, budget, message, path):
-    with ProcessPoolExecutor(2, FORK, *initializer) as pool, pytest.raises(RuntimeError, match=message):
+def test_workers_that_cannot_evaluate_leave_no_failure_behind(fun, initializer, budget, message, context, path):
+    with ProcessPoolExecutor(2, context, *initializer) as pool, pytest.raises(RuntimeError, match=message):
         minimize(fun, BOX, "CSO", executor=pool, budget=budget, checkpoint=path, catch=Exception)
     assert not minimize(sum, BOX, "CSO", budget=budget, checkpoint=path).evaluations["failed"].any()
 
@@ -249,15 +227,6 @@ def test_a_death_is_outlived_when_the_pool_names_its_cause_as_python_3_15_does(t
         assert minimize(dying, {"n": range(6)}, args=(tmp_path, None), executor=pool).x == {"n": 3}
 
 
-class UnreadableError(Exception):
-    def __init__(self, first, second):
-        super().__init__(first)
-
-
-def unreadable(x):
-    raise UnreadableError(1, 2)
-
-
-def test_an_answer_that_breaks_the_pool_is_no_death():
-    with ProcessPoolExecutor(1, FORK) as pool, pytest.raises(process.BrokenProcessPool):
+def test_an_answer_that_breaks_the_pool_is_no_death(context):
+    with ProcessPoolExecutor(1, context) as pool, pytest.raises(process.BrokenProcessPool):
         minimize(unreadable, BOX, executor=pool)

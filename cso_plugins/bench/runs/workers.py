@@ -5,20 +5,22 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
+from functools import partial
 
 import cloudpickle
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from joblib.externals.loky.backend import get_context
+from joblib.externals.loky.backend.utils import kill_process_tree
 
 from cso_plugins.bench.runs.task import Record, Task
 from cso_plugins.bench.runs.users_files import users_files_by_value
 from cso_plugins.engine.checks import require
+from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
 from cso_plugins.variants.registry import PluginWarning
 
 Records = Generator[Record, None, None]
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _CONNECT_SECONDS = 10
-_IDLE_SECONDS = 20  # after which a worker ends by itself, should its parent have been killed
 
 
 def in_this_process(tasks: Sequence[Task]) -> Records:
@@ -26,34 +28,32 @@ def in_this_process(tasks: Sequence[Task]) -> Records:
 
 
 def in_processes(tasks: Sequence[Task], count: int, timeout: float | None) -> Records:
-    """Each worker is a pool of its own, so that a run that dies or hangs takes no other run with it."""
+    """Each run has a process to itself, so that one that dies or hangs takes no other run with it."""
+    # Unlike multiprocessing, loky does not run the user's script again, and can set a new process's environment.
+    lanes = Lanes(LaneSettings(partial(get_context("loky").Process, env=_ONE_THREAD), _prepare_worker))
     waiting = deque(tasks)
-    running: dict[Future[Record], tuple[ProcessPoolExecutor, Task, float]] = {}
-    idle: list[ProcessPoolExecutor] = []
+    running: dict[Future[Record], tuple[Task, float]] = {}
     try:
         while waiting or running:
-            if not idle:
-                idle += [_new_worker() for _ in range(min(count - len(running), len(waiting)))]
-            while idle and waiting:
-                task = waiting.popleft()
-                packed = _pack(task)
+            while waiting and len(running) < count:
+                packed = _pack(waiting[0])
                 if timeout is not None:
-                    wait([idle[-1].submit(_prepare_packed, packed)])
-                future = idle[-1].submit(_run_packed, packed)
-                running[future] = (idle.pop(), task, time.monotonic())
-            wait(running, timeout=None if timeout is None else min(timeout, 1), return_when=FIRST_COMPLETED)
-            for future, (worker, task, started) in list(running.items()):
-                done = future.done()
-                if done and not isinstance(future.exception(), BrokenProcessPool):
-                    idle.append(running.pop(future)[0])
-                    yield future.result()
-                elif done or (timeout is not None and time.monotonic() - started > timeout):
+                    lanes.wait_for(lanes.submit(_prepare_packed, packed))
+                running[lanes.submit(_run_packed, packed)] = waiting.popleft(), time.monotonic()
+            lanes.collect()
+            for future, (task, started) in list(running.items()):
+                if future.done():
                     del running[future]
-                    worker.shutdown(kill_workers=True)
-                    yield task.failure("its process died" if done else f"stopped at the timeout of {timeout:g} seconds")
+                    died = isinstance(future.exception(), LaneDied)
+                    yield task.failure("its process died") if died else future.result()
+                elif timeout is not None and time.monotonic() - started > timeout:
+                    del running[future]
+                    kill_process_tree(lanes.busy[future].process)
+                    yield task.failure(f"stopped at the timeout of {timeout:g} seconds")
     finally:
-        for worker in [*idle, *(worker for worker, _, _ in running.values())]:
-            worker.shutdown(kill_workers=True)
+        for process in lanes.processes:  # A host's threads may keep even an idle one from ending.
+            kill_process_tree(process)
+        lanes.close()
 
 
 def on_dask(tasks: Sequence[Task], address: str) -> Records:
@@ -72,10 +72,6 @@ def on_dask(tasks: Sequence[Task], address: str) -> Records:
                 yield futures[future].failure("its process died")
             except ImportError as error:
                 raise ImportError(f"the Dask workers need the packages that are installed here: {error}") from error
-
-
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(max_workers=1, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_prepare_worker)
 
 
 def _prepare_worker() -> None:

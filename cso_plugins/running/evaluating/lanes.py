@@ -2,6 +2,8 @@
 
 A ProcessPoolExecutor of one process would do the same, but it runs two threads in this process. The next lane would
 then be forked while those threads hold locks, which can deadlock it. These lanes are polled, and need no thread.
+Nor can loky's executor stand in for a user's pool: its processes see neither a forked parent's data nor the globals
+that an initializer has set in a script. `cso compare` needs neither, and lets loky start its lanes.
 """
 
 import traceback
@@ -12,27 +14,32 @@ from multiprocessing import connection
 from multiprocessing.reduction import ForkingPickler
 from typing import Any, NamedTuple
 
+# A lane's answer is noticed at once. Its death is noticed this soon, if a child of its own keeps its pipe open.
+POLL_SECONDS = 0.05
+# Before Python 3.13, Windows waits on at most 63 handles. Any further lanes are only polled.
+_MOST_HANDLES = 63
+
 
 class LaneDied(Exception):
     """The process ended before it had answered."""
 
 
 class LaneSettings(NamedTuple):
-    """These mean what they mean to a ProcessPoolExecutor."""
+    """`new_process` is a context's `Process`. The others mean what they mean to a ProcessPoolExecutor."""
 
-    mp_context: Any
-    initializer: Callable[..., object] | None
-    initargs: tuple[Any, ...]
-    max_tasks_per_child: int | None
+    new_process: Callable[..., Any]
+    initializer: Callable[..., object] | None = None
+    initargs: tuple[Any, ...] = ()
+    max_tasks_per_child: int | None = None
 
 
 class Lane:
     """One process, and the pipe to it."""
 
     def __init__(self, settings: LaneSettings) -> None:
-        self.pipe, far_end = settings.mp_context.Pipe()
+        self.pipe, far_end = connection.Pipe()
         arguments = far_end, self.pipe, settings.initializer, settings.initargs
-        self.process = settings.mp_context.Process(target=_serve, args=arguments)
+        self.process = settings.new_process(target=_serve, args=arguments)
         self.calls = 0
         with far_end:
             self.process.start()
@@ -42,8 +49,14 @@ class Lane:
         with suppress(OSError):  # The process has died, and `receive` will say so.
             self.pipe.send_bytes(call)
 
+    def has_ended(self) -> bool:
+        """Whether its call has ended, with an answer or with the death of the process."""
+        with suppress(OSError):
+            return bool(self.pipe.poll() or not self.process.is_alive())
+        return True
+
     def receive(self) -> bytes | None:
-        """The answer, or None if the process has died. Call it once the pipe or the process is ready."""
+        """The answer, or None if the process has died. Call it once the call has ended."""
         with suppress(EOFError, OSError):
             if self.pipe.poll():
                 return bytes(self.pipe.recv_bytes())
@@ -58,42 +71,53 @@ class Lane:
 
 
 class Lanes:
-    """Starts a lane whenever none is idle. A future that it returns is completed only by `collect`."""
+    """Starts a lane whenever none is idle. A future that it returns is completed only by `collect` or `wait_for`."""
 
     def __init__(self, settings: LaneSettings) -> None:
         self.settings = settings
-        self.busy: dict[Lane, Future[Any]] = {}
+        self.busy: dict[Future[Any], Lane] = {}
         self._idle: list[Lane] = []
 
+    @property
+    def processes(self) -> list[Any]:
+        return [lane.process for lane in (*self.busy.values(), *self._idle)]
+
     def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+        """The call goes to the lane that was freed last."""
         call = bytes(ForkingPickler.dumps((function, argument)))
-        lane = self._free_lane()
-        future = self.busy[lane] = Future()
+        future: Future[Any] = Future()
         future.set_running_or_notify_cancel()
-        lane.send(call)
+        self.busy[future] = self._free_lane()
+        self.busy[future].send(call)
         return future
 
-    def collect(self, seconds: float) -> None:
+    def collect(self, seconds: float = POLL_SECONDS, among: list[Future[Any]] | None = None) -> None:
         """Complete the futures of the calls that have ended, after waiting at most so long for one."""
-        lanes = {handle: lane for lane in self.busy for handle in (lane.pipe, lane.process.sentinel)}
-        for lane in dict.fromkeys(lanes[handle] for handle in connection.wait(list(lanes), seconds)):
-            answer, future = lane.receive(), self.busy.pop(lane)
-            if answer is None:
-                lane.close()
-                future.set_exception(LaneDied(f"The process ended with exit code {lane.process.exitcode}."))
+        lanes = {future: self.busy[future] for future in among or self.busy}
+        connection.wait([lane.pipe for lane in lanes.values()][:_MOST_HANDLES], seconds)
+        for future, lane in lanes.items():
+            if not lane.has_ended():
                 continue
-            _complete(future, answer)
-            if lane.calls == self.settings.max_tasks_per_child:
+            answer = self.busy.pop(future).receive()
+            if answer is None or lane.calls == self.settings.max_tasks_per_child:
                 lane.close()
             else:
                 self._idle.append(lane)
+            if answer is None:
+                future.set_exception(LaneDied(f"The process ended with exit code {lane.process.exitcode}."))
+            else:
+                _complete(future, answer)
+
+    def wait_for(self, future: Future[Any]) -> None:
+        while future in self.busy:
+            self.collect(among=[future])
 
     def close(self) -> None:
         """A lane that is still busy ends by itself after its call."""
         while self._idle:
             self._idle.pop().close()
         while self.busy:
-            self.busy.popitem()[0].close(wait=False)
+            self.busy.popitem()[1].close(wait=False)
 
     def _free_lane(self) -> Lane:
         while self._idle:

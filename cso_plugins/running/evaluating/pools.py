@@ -17,15 +17,13 @@ from typing import Any
 from cso_plugins.engine import limits
 from cso_plugins.running.arguments.functions import UserFunctions
 from cso_plugins.running.evaluating.attempt import Evaluator
-from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
-from cso_plugins.running.evaluating.signals import WorkerShield
+from cso_plugins.running.evaluating.lanes import POLL_SECONDS, LaneDied, Lanes, LaneSettings
+from cso_plugins.running.evaluating.signals import WorkerShield, outlive_fork_server
 
 # A Dask scheduler is asked this often how many workers it has.
 _RECOUNT_SECONDS = 2.0
 # A task that shields a process keeps it busy for this long, so that each such task reaches another process.
 _SHIELDING_SECONDS = 0.05
-# While lanes are busy, a signal is noticed this soon. Their results are noticed at once.
-_LANE_POLL_SECONDS = 0.05
 # The longest wait for a broken pool to end its processes and threads.
 _WIND_UP_SECONDS = 5.0
 
@@ -93,7 +91,9 @@ class ProcessPool(ExecutorPool):
 
     def __init__(self, executor: Any, workers: int | None) -> None:
         super().__init__(executor, workers)
-        self._lanes = Lanes(LaneSettings(*(getattr(executor, f"_{name}") for name in LaneSettings._fields)))
+        settings = executor._initializer, executor._initargs, executor._max_tasks_per_child
+        self._lanes = Lanes(LaneSettings(executor._mp_context.Process, *settings))
+        self._start_method = executor._mp_context.get_start_method()
         self._broken = False
 
     def size(self) -> int:
@@ -113,17 +113,19 @@ class ProcessPool(ExecutorPool):
         return self._lanes.submit(function, argument)
 
     def wait(self, wakeups: SimpleQueue[Any], seconds: float) -> None:
+        if self._shielded and self._start_method == "forkserver":
+            for process in [*(self.executor._processes or {}).values(), *self._lanes.processes]:
+                outlive_fork_server(process)
         deadline = time.monotonic() + seconds
         while self._lanes.busy:
-            self._lanes.collect(min(_LANE_POLL_SECONDS, seconds) if wakeups.empty() else 0.0)
+            self._lanes.collect(min(POLL_SECONDS, seconds) if wakeups.empty() else 0.0)
             seconds = max(0.0, deadline - time.monotonic())
             if not (seconds and wakeups.empty()):
                 break
         super().wait(wakeups, seconds)
 
     def result(self, future: Any) -> Any:
-        while future in self._lanes.busy.values():
-            self._lanes.collect(_LANE_POLL_SECONDS)
+        self._lanes.wait_for(future)
         error = future.exception()
         if isinstance(error, LaneDied):
             raise WorkerDied(1) from error
@@ -141,7 +143,7 @@ class ProcessPool(ExecutorPool):
     def _shield_every_process(self, shield: WorkerShield) -> None:
         """A process that never gets a point would die of Ctrl-C, and break the pool under the others."""
         self._shielded, executor = True, self.executor
-        starts_all = executor._mp_context.get_start_method() == "fork"
+        starts_all = self._start_method == "fork"
         with suppress(BrokenProcessPool):
             for _ in range(executor._max_workers if starts_all else len(executor._processes or ())):
                 executor.submit(shield.install, _SHIELDING_SECONDS)
@@ -232,9 +234,8 @@ def make_pool(executor: Any, workers: int | None) -> ExecutorPool:
     workers = None if workers is None else limits.count("workers", workers)
     if distributed := sys.modules.get("distributed"):
         if isinstance(executor, distributed.Client):
-            executor = (
-                executor.get_executor()
-            )  # Unlike the client's, its futures are done only once the result is here.
+            # Unlike the client's, its futures are done only once the result is here.
+            executor = executor.get_executor()
         if isinstance(executor, distributed.cfexecutor.ClientExecutor):
             return DaskPool(executor, workers)
     if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):

@@ -5,14 +5,15 @@ any simulator that the objective has started. This process must stop between two
 their evaluations, and an evaluation whose simulator was hit must not count.
 """
 
+import inspect
 import math
 import os
-import select
 import signal
 import subprocess
 import sys
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -29,11 +30,13 @@ _DYING_SECONDS = 0.5
 # How long a worker waits to learn whether a signal is stopping the run, and how often it looks.
 _NOTICE_SECONDS = 2.0
 _NOTICE_POLL_SECONDS = 0.01
-# How long the sentinel process has to answer.
-_ECHO_SECONDS = 1.0
+# How often a worker of a fork server is checked for its end.
+_WORKER_POLL_SECONDS = 0.1
 
 # For each signal that this process has taken over: the new handler, and the one that it replaced.
 _installed: dict[int, tuple[Any, Any]] = {}
+# The processes that `outlive_fork_server` has been given.
+_outliving: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
 class StopSignals:
@@ -56,7 +59,6 @@ class StopSignals:
         self._received_at = self._stopped_at = -math.inf
         self._interruptible = False
         self._previous: dict[int, Any] = {}
-        self._sentinel: _Sentinel | None = None
 
     @contextmanager
     def handled(self) -> Iterator[None]:
@@ -64,17 +66,19 @@ class StopSignals:
             yield
             return
         outer = dict(_installed)  # The objective of another run may have called this one.
+        system = os.system
         self._remove_notice()
         try:
             _take_over(self._handle, self._previous)
-            self._sentinel = _Sentinel.start() if signal.SIGINT in self._previous else None
+            if os.name == "posix" and inspect.isbuiltin(system):  # A program's own stand-in is left in place.
+                os.system = _system
             yield
         finally:
             _give_back()
             _installed.update(outer)
             self._remove_notice()
-            if self._sentinel is not None:
-                self._sentinel.close()
+            if os.system is _system:
+                os.system = system
         self.check()
 
     def check(self) -> None:
@@ -98,8 +102,6 @@ class StopSignals:
         A value is not trusted either if a process of the evaluation ended with the signal. The objective may have
         returned a penalty, or have read the output of an earlier simulation.
         """
-        if ran_process:
-            self._look_for_hidden_ctrl_c(started)
         if self._received_at < started:
             return False
         return failed or (ran_process and time.monotonic() < self._received_at + _DYING_SECONDS)
@@ -120,51 +122,19 @@ class StopSignals:
         if repeated or self._interruptible:
             raise self.stop
 
-    def _look_for_hidden_ctrl_c(self, since: float) -> None:
-        if self._sentinel is None or self.stop is not None or self._sentinel.answers():
-            return
-        unseen = self._received_at < min(since, self._sentinel.started_at)
-        hit = self._sentinel.close() == -signal.SIGINT
-        self._sentinel = _Sentinel.start()
-        if hit and unseen:
-            self._handle(signal.SIGINT, None)
-
     def _remove_notice(self) -> None:
         if self.notice is not None:
             with suppress(OSError):
                 self.notice.unlink()
 
 
-class _Sentinel:
-    """An idle `cat` in this process group, whose death shows a Ctrl-C that this process could not see.
+def _system(command: Any) -> int:
+    """Stands in for `os.system` on Unix, which makes its whole process ignore Ctrl-C until the command has ended.
 
-    `os.system` makes its caller ignore Ctrl-C. Only the simulator ends, and the evaluation looks like a failure.
+    Only the simulator would then be stopped, and its evaluation would be stored as failed.
     """
-
-    def __init__(self) -> None:
-        self.started_at = time.monotonic()
-        pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        self._process: Any = subprocess.Popen(["cat", "-u"], bufsize=0, **pipes)
-
-    @classmethod
-    def start(cls) -> "_Sentinel | None":
-        with suppress(OSError):
-            return cls() if os.name == "posix" else None
-        return None
-
-    def answers(self) -> bool:
-        """It is asked for an echo, because a process that has been signalled may not have been scheduled yet."""
-        poller = select.poll()
-        poller.register(self._process.stdout)
-        if not poller.poll(0):
-            with suppress(OSError):
-                self._process.stdin.write(b".")
-        return not poller.poll(1000 * _ECHO_SECONDS) or bool(self._process.stdout.read(1))
-
-    def close(self) -> int:
-        with self._process:
-            self._process.kill()
-        return int(self._process.returncode)
+    code = subprocess.call(os.fsdecode(command), shell=True, close_fds=False)
+    return code << 8 if code >= 0 else -code  # as `wait` encodes an exit code or a signal
 
 
 class WorkerShield:
@@ -205,6 +175,25 @@ class WorkerShield:
         while not (found := self._notice.exists()) and time.monotonic() < deadline:
             time.sleep(_NOTICE_POLL_SECONDS)
         return found
+
+
+def outlive_fork_server(process: Any) -> None:
+    """Keep a worker's pool from taking the death of the fork server for the worker's own. This needs Linux.
+
+    The server dies of the job's SIGTERM, and cannot be shielded. A pool learns of a worker's end from a pipe, its
+    sentinel, whose other end only the server holds. So that end is held here too, for as long as the worker lives.
+    """
+
+    def hold(end: Any) -> None:
+        with end:
+            while os.path.exists(f"/proc/{process.pid}/exe"):  # A process that has ended has none, even as a zombie.
+                time.sleep(_WORKER_POLL_SECONDS)
+
+    if process not in _outliving:
+        _outliving.add(process)
+        with suppress(OSError, ValueError):
+            end = Path(f"/proc/self/fd/{process.sentinel}").open("wb")  # noqa: SIM115
+            threading.Thread(target=hold, args=(end,), daemon=True).start()
 
 
 def _is_duplicate(number: int, first_at: float) -> bool:
