@@ -16,29 +16,23 @@ _NEARBY = 0.05
 # A variable makes no difference if its whole range would change the value by this share of the values' scale.
 _NEGLIGIBLE_SLOPE = 1e-6
 _TELLING_STEP = 0.01
-# Shorter steps count if a slope of this share of the scale would have shown. They are sought among this many points.
-_VISIBLE_SLOPE = 1e-4
-_MOST_PROBES = 500
-_MOST_POSITIONS_PROBED = 100
 
 
 def describe_bounds(seen: Observations, negligible: list[ObservedVariable]) -> list[str]:
     """A variable that makes no difference may end anywhere, so its bound is not reported."""
     if not seen.has_result:
         return []
-    pressing: list[str] = []
-    idle: list[str] = []
-    for variable in seen.free_variables:
-        if (text := _bound_reached(seen, variable)) and not _makes_no_difference(seen, variable):
-            is_idle = variable in negligible and not seen.rows.constraints.shape[1]
-            (idle if is_idle else pressing).append(text)
-    lines = []
-    if pressing:
-        them = "that bound" if len(pressing) == 1 else "those bounds"
-        lines.append(f"On a bound: {listed(pressing)}. If the problem allows, widen {them}.")
-    if idle:
-        lines.append(f"On a bound, with little effect: {listed(idle)}. A wider bound would gain little.")
-    return lines
+    # An effect on a constraint is not measured, so under constraints any variable may matter.
+    idle = [] if seen.rows.constraints.shape[1] else negligible
+    pressing = [
+        text
+        for variable in seen.free_variables
+        if variable not in idle
+        and (text := _bound_reached(seen, variable))
+        and not _makes_no_difference(seen, variable)
+    ]
+    them = "that bound" if len(pressing) == 1 else "those bounds"
+    return [f"On a bound: {listed(pressing)}. If the problem allows, widen {them}."] if pressing else []
 
 
 def describe_constraints(seen: Observations) -> list[str]:
@@ -91,22 +85,7 @@ def _makes_no_difference(seen: Observations, observed: ObservedVariable) -> bool
     moves = np.abs(seen.unit_x[rows, position] - seen.best_unit_x[0, position])
     losses = seen.rows.values[rows, 0] - best
     # A short step shows nothing, since the values may be rounded.
-    if ((moves >= _TELLING_STEP) & (losses <= _NEGLIGIBLE_SLOPE * seen.value_scale * moves)).any():
-        return True
-    return not seen.rows.constraints.shape[1] and _probes_show_no_effect(seen, position)
-
-
-def _probes_show_no_effect(seen: Observations, position: int) -> bool:
-    """Whether points that differ in this position alone always have equal values, though finer ones were seen."""
-    if seen.space.dim > _MOST_POSITIONS_PROBED:
-        return False
-    rows = seen.valued[seen.distances_to_best[seen.valued].argsort(kind="stable")[:_MOST_PROBES]]
-    x, values = seen.unit_x[rows], seen.rows.values[rows, 0]
-    _, first, line = np.unique(np.delete(x, position, axis=1), axis=0, return_index=True, return_inverse=True)
-    line = line.ravel()  # NumPy 2.0.0 returns a column.
-    longest_step = np.abs(x[:, position] - x[first[line], position]).max()
-    resolution = np.diff(np.unique(values)).min(initial=np.inf)
-    return bool((values == values[first[line]]).all() and resolution < _VISIBLE_SLOPE * longest_step * seen.value_scale)
+    return bool(((moves >= _TELLING_STEP) & (losses <= _NEGLIGIBLE_SLOPE * seen.value_scale * moves)).any())
 
 
 def _active(seen: Observations) -> list[int]:
@@ -126,6 +105,5 @@ def _active(seen: Observations) -> list[int]:
         is_barred = (distances <= _NEARBY) & ~(rows.values >= values).all(axis=1)
         bars_better = (constraints[is_barred] > 0).any(axis=0)
         is_on, is_next_to = slack <= _ON_LIMIT * scale, slack <= _NEXT_TO_LIMIT * scale
-        is_on_edge = has_slack | (slack > 0) | (constraints[distances <= _NEXT_TO_LIMIT] > 0).any(axis=0)
-        active |= set(np.flatnonzero((is_on & has_slack) | (is_next_to & bars_better & is_on_edge)).tolist())
+        active |= set(np.flatnonzero(has_slack & (is_on | (is_next_to & bars_better))).tolist())
     return sorted(active)

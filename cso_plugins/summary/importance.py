@@ -1,22 +1,21 @@
 """Which variables changed the value most over their ranges, and which hardly did.
 
-A surrogate is fitted to points that lie well apart, three times, each time without a third of them. Nothing is said
-unless it predicts the points that were left out, and all three fits agree.
+A Gaussian process is fitted to points that lie well apart, three times, each time without a third of them. Nothing
+is said unless it predicts the points that were left out, and all three fits agree.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.engine.variables import Binary, Categorical, Permutation
+from cso_plugins.engine.space import Space
+from cso_plugins.engine.variables import Binary, Categorical, Permutation, Real
+from cso_plugins.models.regression import Encoding, GaussianProcess, Posterior
 from cso_plugins.summary.observations import Observations, ObservedVariable, listed
-from cso_plugins.summary.surrogate import AdditiveQuadratic, RelevanceProcess
-
-Model = AdditiveQuadratic | RelevanceProcess
 
 _FOLDS = 3
+_FIT_STEPS = 25
 _MOST_OBJECTIVES = 3
 _MOST_POSITIONS = 60
 # It takes this many points, and this many more for each variable.
@@ -26,7 +25,7 @@ _POINTS_PER_VARIABLE = 3
 _HEAVY_TAIL = 20
 # The quartile is that of the first points of the sample, since the later ones crowd where the values are low.
 _WIDEST_SPREAD = 20
-# The share of the variance that the surrogate must predict, to name the variables that matter most, and least.
+# The share of the variance that the process must predict, to name the variables that matter most, and least.
 _FIT_FOR_MOST = 0.85
 _FIT_FOR_LEAST = 0.95
 # Each variable that matters most has at least this many times the effect of any other, and this share of the largest.
@@ -34,11 +33,12 @@ _LEAD = 3.0
 _LEAST_SHARE_OF_LARGEST = 0.1
 # A variable hardly matters if it accounts for less than this share of the variance.
 _NEGLIGIBLE = 0.003
-# It must have been varied by this standard deviation, as a share of its range, beyond what the others predict.
+# It must have been tried over this share of its range, and varied by this standard deviation, as a share of its range,
+# beyond what the others predict.
+_LEAST_COVER = 0.8
 _LEAST_VARIATION = 0.1
 # The total effects are estimated on this many points.
 _SAMPLES = 256
-_LEAST_RANGE = 1e-9
 
 
 class Effects(NamedTuple):
@@ -61,10 +61,10 @@ def judge(seen: Observations) -> Importance:
     has_enough = len(rows) >= _FEWEST_POINTS + _POINTS_PER_VARIABLE * len(variables)
     if len(variables) < 2 or not has_enough or seen.space.dim > _MOST_POSITIONS or seen.n_objectives > _MOST_OBJECTIVES:
         return Importance([], [])
-    x, leaders = seen.unit_x[rows], []
-    is_negligible = np.array([_was_varied(each, x) for each in variables])
+    x, leaders = seen.space.encode(seen.rows.x[rows]), []
+    is_negligible = np.array([_was_varied(each, seen.unit_x[rows]) for each in variables])
     for values in seen.rows.values[rows].T:
-        effects = _best_fit(variables, x, values)
+        effects = _estimate(seen.space, variables, x, _targets(values))
         leaders.append([] if effects is None else [variables[index] for index in _leaders(effects.shares)])
         if effects is None or effects.predicted < _FIT_FOR_LEAST:
             is_negligible[:] = False
@@ -89,51 +89,42 @@ def describe(seen: Observations, importance: Importance) -> list[str]:
     return lines
 
 
-def _scales(values: Array) -> Iterator[Array]:
-    """The forms of the values to try a fit on: as they are, unless a few dwarf the rest, and by their logarithm."""
+def _targets(values: Array) -> Array:
+    """The values from 0 to 1, or their logarithm if a few dwarf the rest."""
     excess = (values - values.min()) / np.ptp(values)
     upper_quartile = np.quantile(excess[:_WIDEST_SPREAD], 0.75)
-    if upper_quartile * _HEAVY_TAIL >= 1 or upper_quartile == 0:
-        yield excess
-    if upper_quartile > 0:
-        yield np.log(excess + (np.median(excess) or upper_quartile))
+    return np.log(excess + (np.median(excess) or upper_quartile)) if 0 < upper_quartile < 1 / _HEAVY_TAIL else excess
 
 
-def _best_fit(variables: list[ObservedVariable], x: Array, values: Array) -> Effects | None:
-    """The effects by the first model that predicts well enough."""
-    for targets in _scales(values):
-        # An additive model cannot see an interaction, so it may leave unexplained only what is negligible.
-        for model, least_fit in ((AdditiveQuadratic, 1 - _NEGLIGIBLE), (RelevanceProcess, _FIT_FOR_MOST)):
-            if effects := _estimate(model, least_fit, variables, x, targets):
-                return effects
-    return None
-
-
-def _estimate(
-    kind: type[Model], least_fit: float, variables: list[ObservedVariable], x: Array, targets: Array
-) -> Effects | None:
+def _estimate(space: Space, variables: list[ObservedVariable], x: Array, targets: Array) -> Effects | None:
+    """None unless the fits predict the points that they were not given."""
     folds = [np.arange(len(x)) % _FOLDS == fold for fold in range(_FOLDS)]
-    if not np.isfinite(targets).all() or any(np.ptp(targets[~held_out]) < _LEAST_RANGE for held_out in folds):
+    if not np.isfinite(targets).all() or any(not np.ptp(targets[~held_out]) for held_out in folds):
         return None
-    models, predicted = [], 1.0
+    encoding = Encoding(space)
+    encoding.focus(x, space.init_low + space.scale / 2, space.scale)
+    features, effects, predicted = encoding.features(x), [], 1.0
     for held_out in folds:
-        models.append(kind(variables, x[~held_out], targets[~held_out]))
-        predicted -= ((models[-1].predict(x[held_out]) - targets[held_out]) ** 2).sum() / (len(x) * targets.var())
-        if predicted < least_fit:
+        process = GaussianProcess(encoding)
+        process.fit(features[~held_out], targets[~held_out], _FIT_STEPS)
+        posterior = process.condition(features[~held_out], targets[~held_out])
+        errors = posterior.predict(features[held_out])[0] - targets[held_out]
+        predicted -= errors @ errors / (len(x) * targets.var())
+        if not predicted >= _FIT_FOR_MOST:
             return None
-    effects = np.array([_total_effects(model, variables, x) for model in models])
-    return Effects(effects / effects.sum(axis=1, keepdims=True), predicted)
+        effects.append(_total_effects(posterior, variables, x))
+    return Effects(effects / np.sum(effects, axis=1, keepdims=True), predicted)
 
 
-def _total_effects(model: Model, variables: list[ObservedVariable], x: Array) -> list[float]:
+def _total_effects(posterior: Posterior, variables: list[ObservedVariable], x: Array) -> list[float]:
     """The mean squared change when one variable is drawn anew: Sobol's total effect, as Jansen (1999) estimates it."""
-    rng = np.random.default_rng(0)
+    rng, features = np.random.default_rng(0), posterior.model.encoding.features
     first, second = (_draw(variables, x, rng) for _ in range(2))
-    before, effects = model.predict(first), []
+    before, effects = posterior.predict(features(first))[0], []
     for each in variables:
         changed = first.copy()
         changed[:, each.positions] = second[:, each.positions]
-        effects.append(float(((model.predict(changed) - before) ** 2).mean()))
+        effects.append(float(((posterior.predict(features(changed))[0] - before) ** 2).mean()))
     return effects
 
 
@@ -158,9 +149,11 @@ def _leaders(shares: Array) -> list[int]:
 
 
 def _was_varied(observed: ObservedVariable, x: Array) -> bool:
-    """Whether an effect could have shown: every choice was tried, and the variable moved apart from the others."""
+    """Whether an effect could have shown: the whole range was tried, and the variable moved apart from the others."""
     own = x[:, observed.positions]
     if isinstance(observed.variable, Categorical) and len(np.unique(own)) < observed.variable.n:
+        return False
+    if isinstance(observed.variable, Real) and not observed.variable.step and np.ptp(own) < _LEAST_COVER:
         return False
     others = np.column_stack([np.delete(x, observed.positions, axis=1), np.ones(len(x))])
     return bool((own - others @ np.linalg.lstsq(others, own)[0]).std() >= _LEAST_VARIATION)

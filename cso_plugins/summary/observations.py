@@ -12,7 +12,10 @@ from cso_plugins.engine.evaluation_log import EvaluationRows
 from cso_plugins.engine.findings import Findings
 from cso_plugins.engine.space import Space
 from cso_plugins.engine.variables import Variable, width
+from cso_plugins.models import response_surface
 
+ROUNDING = 1e-13
+"""Differences below this share of a value are rounding errors."""
 # The spread sample is picked from at most this many rows, and has at most this many.
 _MOST_CANDIDATES = 2000
 _MOST_SPREAD = 180
@@ -20,6 +23,9 @@ _MOST_SPREAD = 180
 _LEAST_SEPARATION = 0.03
 # Where a variable has no bound, points further away than this many initial ranges are left out of it.
 _FARTHEST = 10
+# A quadratic is fitted in at most this many variables, to this many points for each coefficient.
+_MOST_FITTED_VARIABLES = 20
+_POINTS_PER_COEFFICIENT = 3
 _MOST_LISTED = 6
 
 
@@ -39,6 +45,13 @@ class ObservedVariable(NamedTuple):
     variable: Variable
     column: int
     positions: slice
+
+
+class LocalQuadratic(NamedTuple):
+    """A fit to these `rows`, the nearest to the result first. Its variables are in units of the rows' extent."""
+
+    rows: Array
+    surface: response_surface.Surface
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -161,6 +174,22 @@ class Observations:
             return 0.0
         excess = values - self.rows.values[self.valued, 0].min()
         return float(np.median(excess) or excess.max())
+
+    def quadratic_near_best(self, fewest_points: int = 0) -> LocalQuadratic | None:
+        """A quadratic in the continuous variables, if enough points share the result's discrete values."""
+        discrete = self.space.discrete
+        dim = int(np.count_nonzero(~discrete))
+        if not self.has_result or not 0 < dim <= _MOST_FITTED_VARIABLES:
+            return None
+        n_points = max(fewest_points, _POINTS_PER_COEFFICIENT * response_surface.terms(dim))
+        offsets = self.unit_x - self.best_unit_x[0]
+        rows = self.valued[~offsets[self.valued][:, discrete].any(axis=1)]
+        if len(rows) < n_points:
+            return None
+        rows = rows[self.distances_to_best[rows].argsort(kind="stable")[:n_points]]
+        offsets, excess = offsets[rows][:, ~discrete], self.rows.values[rows, 0] - self.best_values[0, 0]
+        surface = response_surface.fit(offsets / np.ptp(offsets, axis=0), excess, np.ones(n_points))
+        return None if surface is None else LocalQuadratic(rows, surface)
 
     def _to_unit(self, x: Array) -> Array:
         return (self.space.encode(x) - self.space.init_low) / self.space.scale

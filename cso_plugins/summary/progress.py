@@ -1,4 +1,4 @@
-"""Whether a run had converged, had stalled, or was still improving."""
+"""Whether a run had converged, had stopped improving, or was still improving."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -6,14 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.summary.local_model import fit_near_best
 from cso_plugins.summary.noise import noise_level
-from cso_plugins.summary.observations import Observations
+from cso_plugins.summary.observations import ROUNDING, Observations
 
 # An improvement counts if it exceeds this share of the value, and moves the point by this share of its size.
 _TOLERANCE = 1e-6
-# Differences below this share of a value are rounding errors.
-_ROUNDING = 1e-13
 # Under noise it must exceed this many standard deviations, since the best value is a lucky draw.
 _NOISE_DEVIATIONS = 3
 # A run has stopped improving once this share of it has brought nothing, within these limits for d variables.
@@ -25,14 +22,10 @@ _CLOSE = 1e-3
 # A descent has ended after this many gradients' worth of probes with a slope below this share of the values' scale.
 _FINAL_GRADIENTS = 2
 _FLAT_SLOPE = 1e-5
-# A quadratic is fitted to this many points, and is exact if it errs by this share of the values' scale.
-_POINTS_PER_COEFFICIENT = 2
-_FEWEST_FITTED = 10
-_EXACT = 1e-12
-# Without the course of the run, it takes this many points within the tolerance.
-_COLLAPSED = 50
-# A stall without signs of convergence is final once it has lasted half the run, and this many times d evaluations.
-_LONG_STALL = 100
+# A quadratic is exact if it errs by this share of the values' scale.
+_EXACT = 1e-11
+# A run without signs of convergence has ended once half of it, and this many times d evaluations, brought nothing.
+_LONG_QUIET = 100
 # A front is improving if its points lead the earlier ones by this share of its extent, on average.
 _FRONT_GAIN = 0.002
 _FEWEST_FOR_A_FRONT = 20
@@ -42,7 +35,7 @@ _MOST_FRONT_POINTS = 100
 class Trend(Enum):
     UNKNOWN = auto()
     IMPROVING = auto()
-    STALLED = auto()
+    QUIET = auto()
     CONVERGED = auto()
     EXHAUSTED = auto()
 
@@ -58,8 +51,8 @@ def has_settled(seen: Observations) -> bool:
     """Whether more evaluations were unlikely to improve the point that the search had arrived at."""
     with np.errstate(all="ignore"):
         trend, quiet = judge(seen)
-    long_stall = trend is Trend.STALLED and quiet >= max(seen.nfev / 2, _LONG_STALL * seen.space.dim)
-    return long_stall or trend in (Trend.CONVERGED, Trend.EXHAUSTED)
+    is_long_quiet = trend is Trend.QUIET and quiet >= max(seen.nfev / 2, _LONG_QUIET * seen.space.dim)
+    return is_long_quiet or trend in (Trend.CONVERGED, Trend.EXHAUSTED)
 
 
 def judge(seen: Observations) -> RunProgress:
@@ -74,16 +67,15 @@ def judge(seen: Observations) -> RunProgress:
     quiet = seen.nfev - max(arrived, seen.logged_from)
     has_stopped = quiet >= _patience(seen)
     if exact and not seen.violation and not seen.space.discrete.all():
-        is_polished = seen.findings.at_local_optimum and not seen.space.has_discrete
         has_closed_in = has_stopped and _worse_neighbours(seen) > seen.space.dim
-        has_collapsed = seen.logged_from > arrived and (seen.distances_to_best <= _TOLERANCE).sum() >= _COLLAPSED
-        # With discrete variables, an optimum of the continuous ones says little while the search still moves.
-        may_be_done = has_stopped or not seen.space.has_discrete
-        is_optimal = may_be_done and (_is_stationary(seen, quiet) or _is_vertex(seen))
-        if is_polished or has_closed_in or has_collapsed or is_optimal:
+        # With discrete variables, an optimum of the continuous ones says little.
+        is_optimal = not seen.space.has_discrete and (
+            seen.findings.at_local_optimum or _is_stationary(seen, quiet) or _is_vertex(seen)
+        )
+        if has_closed_in or is_optimal:
             return RunProgress(Trend.CONVERGED, quiet)
     if has_stopped:
-        return RunProgress(Trend.STALLED, quiet)
+        return RunProgress(Trend.QUIET, quiet)
     return RunProgress(Trend.IMPROVING if arrived > max(1, seen.logged_from) else Trend.UNKNOWN, quiet)
 
 
@@ -94,7 +86,7 @@ def describe(seen: Observations) -> list[str]:
     words = seen.wording
     last = f"the last {quiet:,} {words.evaluation}s"
     if trend is Trend.EXHAUSTED:
-        return ["Complete: every point has been evaluated, so no better one exists within the bounds."]
+        return [_describe_completion(seen)]
     if trend is Trend.CONVERGED and quiet >= _patience(seen):
         return [
             f"Converged: the search closed in on this point, and {last} found nothing notably better. "
@@ -105,11 +97,11 @@ def describe(seen: Observations) -> list[str]:
             "Converged: the search closed in on this point. It may be only a local optimum. "
             f"{words.run_longer} to look for a better one."
         ]
-    if trend is Trend.STALLED:
-        return [
-            f"Stalled: {last} found nothing notably better, but nothing shows that this is an optimum. "
-            "Try another seed, or narrower bounds."
-        ]
+    # No test on the evaluations recognises every optimum, so only a search that has found nothing is called stalled.
+    if trend is Trend.QUIET and (seen.violation or not seen.value_scale):
+        return [f"Stalled: {last} found nothing notably better. Try another seed, or other bounds."]
+    if trend is Trend.QUIET:
+        return [f"Settled: {last} found nothing notably better. To check that this is the optimum, try another seed."]
     if trend is Trend.IMPROVING:
         what = "violation" if seen.violation else "value"
         return [
@@ -117,6 +109,16 @@ def describe(seen: Observations) -> list[str]:
             f"of {seen.nfev:,}. {words.run_longer}."
         ]
     return []
+
+
+def _describe_completion(seen: Observations) -> str:
+    """A point that has failed may be the best one, and so may one whose result is no longer known."""
+    found = "Complete: every point has been evaluated"
+    if seen.failures or seen.rows.failed.any():
+        return f"{found}, but some gave no value. A better one may be among those."
+    if seen.logged_from:
+        return f"{found}. Unless one of them failed, only other bounds can help."
+    return f"{found}, so no better one exists within the bounds."
 
 
 def _patience(seen: Observations) -> float:
@@ -134,7 +136,7 @@ def _arrival(seen: Observations, noise: float) -> int:
     else:
         scores, scale = np.where(records.violations > 0, np.inf, records.values[:, 0]), seen.value_scale
     size = abs(scores[-1])
-    least_gain = max(_TOLERANCE * min(size, scale), _ROUNDING * size, _NOISE_DEVIATIONS * noise)
+    least_gain = max(_TOLERANCE * min(size, scale), ROUNDING * size, _NOISE_DEVIATIONS * noise)
     positions = seen.space.encode(records.x)
     least_move = _TOLERANCE * np.minimum(seen.space.scale, np.maximum(np.abs(positions[-1]), 1))
     has_moved = (np.abs(positions - positions[-1]) > least_move).any(axis=1)
@@ -158,12 +160,14 @@ def _is_stationary(seen: Observations, quiet: int) -> bool:
 
 
 def _is_vertex(seen: Observations) -> bool:
-    """Whether the values nearby lie on a quadratic whose lowest point is the result. One step can land on it."""
-    model = fit_near_best(seen, _POINTS_PER_COEFFICIENT, _FEWEST_FITTED)
-    if model is None or not model.excess.any():
+    """Whether the values nearby lie on a bowl whose lowest point is the result. One step can land on it."""
+    near = seen.quadratic_near_best()
+    tolerance = _EXACT * seen.value_scale + ROUNDING * abs(seen.best_values.item())
+    if near is None or not near.surface.error <= tolerance:
         return False
-    tolerance = _EXACT * seen.value_scale + _ROUNDING * abs(seen.best_values.item())
-    return model.deviation <= tolerance and model.promised_gain() <= tolerance
+    curvatures, axes = np.linalg.eigh(near.surface.hessian)
+    newton_gain = ((near.surface.gradient @ axes) ** 2 / curvatures).sum() / 2
+    return bool(curvatures[0] > 0 and newton_gain <= tolerance)
 
 
 def _describe_front(seen: Observations) -> list[str]:

@@ -1,22 +1,17 @@
 """What the values show of the objective: few digits, and flat areas."""
 
-from decimal import Decimal
-
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
+from cso_plugins.models.resolution import Resolution
 from cso_plugins.summary.observations import Observations
 
-# Digits are judged on at least this many different values, and at most this many.
-_FEWEST_VALUES = 10
-_MOST_VALUES = 500
-# Values are read to this many digits, which hides the rounding errors of arithmetic on a short number.
-_DIGITS_READ = 14
+# Digits are judged on this many different numbers.
+_NUMBERS_READ = 12
 _FEW_DIGITS = 9
-
-# Flat areas are judged on at least this many points that lie apart, and again on so many of the widest spread.
+# Flat areas are judged on the points that lie furthest apart, since the later ones crowd where the search has been.
 _FEWEST_SPREAD = 15
-_WIDEST_SPREAD = 25
+_MOST_SPREAD = 40
 # A plateau holds this share of them, or the second share if all variables are discrete, where ties are natural.
 _PLATEAU = 0.25
 _DISCRETE_PLATEAU = 0.6
@@ -32,49 +27,37 @@ def describe(seen: Observations) -> list[str]:
 
 
 def _describe_digits(seen: Observations) -> list[str]:
-    """Short values are evidence only at points whose own coordinates are long."""
-    continuous = seen.space.free[~seen.space.discrete]
-    rows = seen.valued[:: 1 + len(seen.valued) // _MOST_VALUES]
-    if not len(continuous):
+    """Short values are evidence only if the points' own coordinates are longer."""
+    values, rows = np.unique(seen.rows.values[seen.valued, 0], return_index=True)
+    rows = seen.valued[rows[values != 0]]
+    if len(rows) < _NUMBERS_READ:
         return []
-    has_long_point = [any(_significant(each) > _FEW_DIGITS for each in seen.rows.x[row, continuous]) for row in rows]
-    values = np.unique(seen.rows.values[rows[has_long_point], 0])
-    if len(values) < _FEWEST_VALUES:
+    rows = rows[np.linspace(0, len(rows) - 1, _NUMBERS_READ).astype(int)]
+    coordinates = seen.rows.x[rows][:, seen.space.free[~seen.space.discrete]]
+    found = _shortness(seen.rows.values[rows, 0])
+    if not found or all(map(_shortness, coordinates.T)):
         return []
-    digits = np.array([_significant(value) for value in values])
-    decimals = np.array([-int(_as_decimal(value).as_tuple().exponent) for value in values])
-    if digits.max() > _FEW_DIGITS:
-        if (values.astype(np.float32) != values).any():
-            return []
-        found = "have single precision, about 7 digits"
-    elif (digits == digits.max()).sum() > (decimals == decimals.max()).sum():
-        found = f"have at most {digits.max()} significant digit{'s' * int(digits.max() > 1)}"
-    elif decimals.max() > 0:
-        found = f"have at most {decimals.max()} decimal{'s' * int(decimals.max() > 1)}"
-    else:
-        found = "are whole numbers"
     return [
         f"Few digits: the values {found}, which hides small improvements. "
         "If they are rounded, or read from printed output, return more digits."
     ]
 
 
-def _as_decimal(value: float) -> Decimal:
-    return Decimal(f"{value:.{_DIGITS_READ}g}").normalize()
-
-
-def _significant(value: float) -> int:
-    return len(_as_decimal(value).as_tuple().digits)
+def _shortness(numbers: Array) -> str | None:
+    """How the numbers are cut short, if they are."""
+    readings = list(Resolution(numbers).recent.values()) or [(1, 0, True)]  # Zeros give no reading.
+    digits, decimals, is_single = np.array(readings).T
+    if digits.max() > _FEW_DIGITS:
+        return "have single precision, about 7 digits" if is_single.all() else None
+    if (digits == digits.max()).sum() > (decimals == decimals.max()).sum():
+        return f"have at most {digits.max()} significant digit{'s' * int(digits.max() > 1)}"
+    if decimals.max() > 0:
+        return f"have at most {decimals.max()} decimal{'s' * int(decimals.max() > 1)}"
+    return "are whole numbers"
 
 
 def _describe_flat_areas(seen: Observations, has_few_digits: bool) -> list[str]:
-    """The sample begins with the points that lie furthest apart. The later ones crowd where the search has been."""
-    rows = seen.spread_valued
-    sizes = [len(rows)] if seen.space.discrete.all() else [len(rows), _WIDEST_SPREAD]
-    return next(filter(None, (_flat_areas_among(seen, rows[:size], has_few_digits) for size in sizes)), [])
-
-
-def _flat_areas_among(seen: Observations, rows: Array, has_few_digits: bool) -> list[str]:
+    rows = seen.spread_valued[:_MOST_SPREAD]
     if len(rows) < _FEWEST_SPREAD:
         return []
     levels, group, counts = np.unique(seen.rows.values[rows, 0], return_inverse=True, return_counts=True)

@@ -98,9 +98,41 @@ def test_a_search_that_finds_nothing_has_stalled():
     assert found.keys() == {"Stalled", "Flat areas"} and "depends on the variables" in found["Flat areas"]
 
 
+@pytest.mark.parametrize(
+    ("fun", "bounds", "optimum"),
+    [
+        (lambda x: np.sin(x[0]) + 0.3 * (x[1] - 1) ** 2, BOX, -1),
+        (lambda x: max(0, sphere(x) - 4), BOX, 0),
+        (lambda x: abs(x - 3).sum(), [Integer(0, 9)] * 3, 0),
+    ],
+    ids=["idle variables", "a flat bottom", "whole numbers"],
+)
+def test_a_run_that_has_found_the_optimum_is_not_called_stalled(fun, bounds, optimum):
+    runs = [minimize(fun, bounds, budget=120, seed=seed) for seed in SEEDS]
+    solved = [statements(run.summary()) for run in runs if run.fun < optimum + 1e-10]
+    assert solved and not any("Stalled" in each for each in solved)
+
+
+def test_a_finished_space_vouches_for_no_point_that_failed():
+    def fun(x):
+        return np.nan if x[0] == 2 else abs(x[0] - 2)
+
+    space = [Integer(0, 5)]
+    result, swarm = minimize(fun, space, seed=1), Swarm(space, seed=1)
+    while not swarm.done:
+        batch = swarm.ask()
+        swarm.tell(batch.ids, list(map(fun, batch.x)))
+    study = study_of(lambda trial: fun([trial.suggest_int("n", 0, 5)]), optuna.samplers.RandomSampler(seed=1), 40)
+    limited = minimize(lambda x: x[0], space, constraints=lambda x: 0 * fun(x), seed=1)
+    for text in (result.summary(), swarm.summary(), summary(study), limited.summary()):
+        assert "some gave no value" in statements(text)["Complete"]
+    for text in (Swarm.from_state(swarm.state()).summary(), minimize(fun, space, known=result, seed=1).summary()):
+        assert "no better one" not in text
+
+
 def test_a_short_run_says_nothing_of_its_course_and_a_finished_space_is_complete():
     assert minimize(sphere, BOX, x0=CENTRE, budget=4, seed=1).summary() == "Best value 0 after 4 evaluations."
-    assert "Complete" in statements(minimize(lambda x: abs(x[0] - 2), [Integer(0, 5)]).summary())
+    assert "no better one" in statements(minimize(lambda x: abs(x[0] - 2), [Integer(0, 5)]).summary())["Complete"]
 
 
 @pytest.mark.parametrize(("variant", "budget"), SEARCHES)
@@ -143,6 +175,19 @@ def test_an_interaction_a_choice_and_an_order_can_matter():
     space = {"kind": [5, 0, 9], "idle": (0, 1), "tour": Permutation(3)}
     assert mostly(summaries(lambda x: x["kind"], space, budget=300), "Mattered most", r"^kind\.")
     assert mostly(summaries(lambda x: x["tour"] @ [1, 2, 5], space, budget=300), "Mattered most", r"^tour\.")
+
+
+def test_a_variable_that_was_tried_in_part_of_its_range_is_not_said_to_hardly_matter():
+    def fun(x):
+        return x[1] ** 2 + max(0, x[0] - 2) ** 4
+
+    points = np.random.default_rng(0).uniform([-5, -5], [2, 5], (60, 2))
+    study = optuna.create_study()
+    ranges = dict.fromkeys("ab", optuna.distributions.FloatDistribution(-5, 5))
+    for x in points.tolist():
+        params = dict(zip(ranges, x, strict=True))
+        study.add_trial(optuna.trial.create_trial(params=params, distributions=ranges, value=fun(x)))
+    assert "Hardly mattered" not in statements(summary(study))
 
 
 def test_pure_chance_makes_no_variable_matter():
