@@ -28,6 +28,14 @@ class Coding:
         ]
 
     @property
+    def rounded(self) -> Array:
+        """A mask of the columns whose value is the nearest whole number."""
+        rounded = self._whole & ~self._log
+        for order in self._orders:
+            rounded[order] = False
+        return rounded
+
+    @property
     def box(self) -> Array:
         margin = 0.5 * self._whole  # every whole number gets an equal share
         ends = np.array([self.low - margin, self.high + margin])

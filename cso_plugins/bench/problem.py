@@ -49,6 +49,8 @@ class Problem:
     """For a problem with noise of its own: what an evaluation gives. `function` is then the true value."""
     penalised: bool = False
     """Scored by COCO's rule: an infeasible point counts as its value, or the optimum if higher, plus its violation."""
+    good_at_origin: bool = False
+    """For a suite's function: its optimum, or a good local one, lies at the origin."""
 
     @classmethod
     def over(cls, variables: Sequence[Variable], name: str, function: Callable[[Array], Any], **details: Any) -> Self:
@@ -69,6 +71,11 @@ class Problem:
     def encode(self, values: ArrayLike) -> Array:
         """Points of the box that stand for these values."""
         return self._coding.encode(values) if self.variables else np.array(values, dtype=float, ndmin=2)
+
+    @property
+    def rounded(self) -> NDArray[np.bool_]:
+        """Which coordinates of the box are rounded to the nearest whole number."""
+        return self._coding.rounded if self.variables else np.zeros(self.dim, bool)
 
     @cached_property
     def _coding(self) -> Coding:

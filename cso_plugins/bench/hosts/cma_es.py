@@ -31,8 +31,17 @@ def population(dim: int, workers: int, factor: float = 1) -> int:
 
 def _run(modelled: bool, options: Mapping[str, Any], objective: Objective, seed: int) -> None:
     cma, problem = require("cma", "bench"), objective.problem
-    start = partial(random_start, np.random.default_rng(seed), problem.dim)
-    to_box, workers, worst = stretch(problem), objective.conditions.workers, -math.inf
+    rng, from_standard, workers = np.random.default_rng(seed), stretch(problem), objective.conditions.workers
+    worst = -math.inf
+    # The package rounds integer variables itself, so they keep their own units, with a step size to match.
+    whole = problem.rounded & (not modelled)
+
+    def start() -> Any:
+        z = random_start(rng, problem.dim)
+        return np.where(whole, from_standard(z), z)
+
+    def to_box(z: Any) -> Any:
+        return np.where(whole, z, from_standard(z))
 
     def values(z: Any) -> list[float]:
         return objective(to_box(z)).tolist()
@@ -48,7 +57,12 @@ def _run(modelled: bool, options: Mapping[str, Any], objective: Objective, seed:
     def follow_mean(search: Any) -> None:
         objective.answer = lambda: to_box(search.result.xfavorite)
 
-    settings = {"bounds": [-LIMIT, LIMIT], "seed": seed, "verbose": -9, "signals_filename": "", **options}
+    settings: dict[str, Any] = {"bounds": [-LIMIT, LIMIT], "seed": seed, "verbose": -9, "signals_filename": ""}
+    if whole.any():
+        low, high = np.where(whole, problem.bounds.T, [[-LIMIT], [LIMIT]])
+        settings["bounds"], settings["CMA_stds"] = [low, high], (high - low) / (2 * LIMIT)
+        settings["integer_variables"] = np.flatnonzero(whole).tolist()
+    settings.update(options)
     factor = settings.pop("popsize_factor", 1)
     if factor != 1 or (workers > 1 and not modelled):
         settings.setdefault("popsize", population(problem.dim, 1 if modelled else workers, factor))
