@@ -15,11 +15,13 @@ from scipy.optimize import minimize
 import pymoo_cso
 from cso_plugins import Binary, Categorical, Integer, Real
 from cso_plugins.bench import compare as compare_loudly
+from cso_plugins.bench.cli import main
 from cso_plugins.bench.coding import Coding
 from cso_plugins.bench.comparison.suites import papers
 from cso_plugins.bench.comparison.suites.catalogue import FAMILIES
 from cso_plugins.bench.comparison.suites.tuning import NOISY_TUNING
 from cso_plugins.bench.hosts.registry import host_names
+from cso_plugins.bench.report import text
 from cso_plugins.engine.variables import Permutation
 from cso_plugins.problems import make_order_problem
 
@@ -84,6 +86,37 @@ def test_the_later_competitions_are_minionpys(year, number, optimum):
     run = compare("ARRDE", f"cec{year}:{number}", budget=300).iloc[0]
     assert run.error == pytest.approx(getattr(minionpy, f"CEC{year}Functions")(number, 10)([run.x])[0] - optimum)
     assert run.evaluations == 300
+
+
+@pytest.mark.parametrize("dim", [10, 20])
+@pytest.mark.parametrize(("suite", "expected"), [("cec2014", range(23, 31)), ("cec2020", [4]), ("cec2022", [])])
+def test_the_cec_functions_that_are_good_at_the_origin_are_found(suite, expected, dim):
+    family = FAMILIES[suite]
+    assert [number for number in family.members if family.make(number, 0, dim).good_at_origin] == list(expected)
+
+
+def test_a_good_origin_is_named_in_the_terminal_the_report_and_a_papers_table(tmp_path, capsys):
+    compare("CSO", "cec2020:3,4", out=tmp_path / "runs")
+    assert main(["report", str(tmp_path / "runs"), "--latex", str(tmp_path / "table.tex")]) == 0
+    written = [(tmp_path / name).read_text(encoding="utf-8") for name in ("runs/report.html", "table.tex")]
+    assert all("drawn there: cec2020 f4." in shown for shown in [capsys.readouterr().out, *written])
+
+
+@pytest.mark.parametrize("suite", ["bbob:1,2", "flat", "ma-bbob", "pbo:1,2", "bbob-mixint:1,2"])
+def test_only_bbob_is_called_bbob(suite):
+    runs = compare("CSO", suite, instances=[1])
+    assert ("BBOB" in text.ranked_table(runs, [])) == suite.startswith("bbob:")
+
+
+def test_ipop_cma_es_is_told_of_whole_numbers_and_gains_by_it():
+    def fun(x):
+        return (x[:6] - 7) ** 2 @ np.logspace(-3, 0, 6) + 1e3 * (x[6:] - 1) @ (x[6:] - 1)
+
+    bounds = [Integer(0, 15)] * 6 + [Real(-5, 5)] * 2
+    algorithms = {"told": "IPOP-CMA-ES", "not told": "IPOP-CMA-ES(integer_variables=[])"}
+    medians = compare(algorithms, fun, bounds=bounds, budget=1000, runs=7).groupby("algorithm")["best"].median()
+    assert medians["told"] < medians["not told"]
+    assert Coding(KINDS).rounded.tolist() == [False] * 5 + [True] * 3
 
 
 def test_ma_bbob_is_iohs_and_has_fifty_instances():

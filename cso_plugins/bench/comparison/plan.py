@@ -23,7 +23,7 @@ from cso_plugins.bench.comparison.suites.selection import (
 from cso_plugins.bench.conditions import Conditions
 from cso_plugins.bench.hosts.registry import load_host
 from cso_plugins.bench.problem import MOST_OBJECTIVES, Problem
-from cso_plugins.bench.report.files import FORMAT, HYPERVOLUMES
+from cso_plugins.bench.report.files import FORMAT, GOOD_AT_ORIGIN, HYPERVOLUMES
 from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.bench.runs.fingerprint import digest, engine_fingerprint, source_fingerprint
 from cso_plugins.bench.runs.job import MOST_EVALUATIONS, Case, Job
@@ -98,6 +98,8 @@ class Plan:
         ]
         hosts = [load_host(name) for name in dict.fromkeys(entrant.host for entrant in entrants)]
         self.notes = [host.lacks for host in hosts if host.lacks]
+        if flattering := [problem.name for problem in distinct if problem.good_at_origin]:
+            self.notes.append(f"{GOOD_AT_ORIGIN}: {', '.join(flattering)}.")
         packages = [*(case.packages for case in cases), *map(_packages, entrants)]
         versions = _versions(tuple(dict.fromkeys(name for names in packages for name in names)))
         self.settings: dict[str, Any] = {

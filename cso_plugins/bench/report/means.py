@@ -9,6 +9,7 @@ import pandas as pd
 
 from cso_plugins.bench.problem import TARGETS
 from cso_plugins.bench.report import ranks, reconstructions, text
+from cso_plugins.bench.report.files import GOOD_AT_ORIGIN
 from cso_plugins.bench.report.results import ComparisonResults
 from cso_plugins.engine.checks import unknown
 
@@ -155,4 +156,4 @@ def _notes(results: ComparisonResults, labels: list[str]) -> list[str]:
         )
     if (ranks.judged(runs)["placement"] == "origin").any():
         notes.append(text.UNSHIFTED)
-    return [*notes, *(note for note in results.notes if note.startswith(text.UNFINISHED))]
+    return [*notes, *(note for note in results.notes if note.startswith((text.UNFINISHED, GOOD_AT_ORIGIN)))]

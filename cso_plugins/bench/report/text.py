@@ -43,8 +43,8 @@ def measure_name(runs: pd.DataFrame) -> str:
 
 
 def _is_bbob(runs: pd.DataFrame) -> bool:
-    """A problem may have any label, but only BBOB has both instances and known optima."""
-    return "optimum" in runs and bool(((runs["instance"] > 0) & runs["optimum"].notna()).all())
+    """Other suites have instances too, and a user's function may be given any label."""
+    return bool((runs["problem"].str.match(r"bbob f\d") & (runs["instance"] > 0)).all())
 
 
 def headline(runs: pd.DataFrame) -> str:

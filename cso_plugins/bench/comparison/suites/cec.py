@@ -1,13 +1,18 @@
 """The functions of four CEC competitions on bounded problems, from the `minionpy` package."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cso_plugins.bench.comparison.suites.family import Family, Rebuilt
-from cso_plugins.bench.problem import Problem
+from cso_plugins.bench.problem import Array, Problem
 from cso_plugins.engine.checks import require
+
+# The origin is compared with this many random points in this share of each range around it.
+_PROBES = 500
+_NEIGHBOURHOOD = 0.25
 
 
 def _function(year: int, number: int, dim: int) -> Any:
@@ -16,7 +21,14 @@ def _function(year: int, number: int, dim: int) -> Any:
 
 def _make(year: int, number: int, instance: int, dim: int) -> Problem:
     function = Rebuilt(_function, (year, number, dim))
-    return Problem(f"f{number}", function, np.array(function.function.bounds, float), function.function.f_opt)
+    bounds, optimum = np.array(function.function.bounds, float), function.function.f_opt
+    return Problem(f"f{number}", function, bounds, optimum, good_at_origin=_is_good_at_origin(function, bounds))
+
+
+def _is_good_at_origin(function: Callable[[Array], Any], bounds: Array) -> bool:
+    """Whether the origin beats all of a sample around it. Over the whole box, the centre of any bowl would do so."""
+    around = _NEIGHBOURHOOD * np.random.default_rng(0).uniform(bounds[:, 0], bounds[:, 1], (_PROBES, len(bounds)))
+    return bool(function(np.zeros((1, len(bounds))))[0] < min(function(around)))
 
 
 def _family(year: int, summary: str, functions: int, dims: tuple[int, ...]) -> Family:
