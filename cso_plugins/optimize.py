@@ -75,7 +75,8 @@ def minimize(
             `NonlinearConstraint` or dict; or a list of any of these. An equality holds within 1e-6.
         x0: A guess, or a list of them. They are evaluated first.
         known: Results to start from, which are not evaluated again and cost no budget: an earlier result's
-            `evaluations`, or a DataFrame with a column for each variable (by name, or `x0`, `x1`...) and `fun`.
+            `evaluations`, or a DataFrame or the path of a CSV file, with a column for each variable (by name, or `x0`,
+            `x1`...) and `fun`.
         init_bounds: Pairs for a narrower range to start in. A variable with an infinite bound needs one.
         budget: The most evaluations to spend; by default 1,000 for each variable.
         target: Stop once a feasible point has this value or less; one for each objective.

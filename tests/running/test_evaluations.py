@@ -129,8 +129,8 @@ ROW = {"rate": [0.1], "depth": [2], "mesh": [0.3], "kind": ["p"], "on": [True], 
 @pytest.mark.parametrize(
     ("known", "message"),
     [
-        (ROW | {"rat": [1]}, "Unknown column in known: 'rat'. Did you mean 'rate'"),
-        ({key.replace("fun", "cost"): value for key, value in ROW.items()}, "'cost'.* It lacks 'fun'"),
+        ({key.replace("rate", "Rat"): value for key, value in ROW.items()} | {"day": [1]}, "'rate'.* nearest .* 'Rat'"),
+        ({key.replace("fun", "cost"): value for key, value in ROW.items()}, "lacks the column 'fun'.* 'cost'"),
         ({key: value for key, value in ROW.items() if key != "depth"}, "known lacks the column 'depth'"),
         (ROW | {"rate": [2]}, r"known\['rate'\] must be within its bounds, \[0.0001, 1\], but row 0 holds 2"),
         (ROW | {"rate": [np.nan]}, r"known\['rate'\] must be within"),
@@ -145,7 +145,6 @@ ROW = {"rate": [0.1], "depth": [2], "mesh": [0.3], "kind": ["p"], "on": [True], 
         (ROW | {"fun": 1}, r"known\['fun'\] must be a column"),
         (ROW | {" fun": [1]}, "two columns named 'fun'"),
         (ROW | {"constraint0": [1]}, "'constraint0', but the call has no constraints"),
-        ("past.csv", "pandas.read_csv"),
         (np.zeros((2, 7)), "known must be a table with named columns"),
     ],
 )

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cso_plugins.bench.runs.fingerprint import digest
-from cso_plugins.running.tables.csv_file import FileRow, is_number, read_rows, to_number
+from cso_plugins.running.tables.csv_file import MISSING, FileRow, decimal_marks, is_number, read_rows, to_number
 
-_MISSING = {"", "?", "na", "n/a", "#n/a", "nan", "null"}
 _ID_NAMES = {"", "#", "id", "unnamed: 0"}
 
 
@@ -203,25 +202,23 @@ def _classes(rows: list[FileRow], column: int, notes: list[str], chosen: bool) -
 
 def _features(rows: list[FileRow], columns: list[int], separator: str, decimal: str | None) -> NDArray[np.float64]:
     cells = [row.cells[column] for row in rows for column in columns]
-    plain = separator == "," and not any("," in cell for cell in cells)
-    marks = decimal or ("." if plain else ".,")
+    marks = decimal or decimal_marks(cells, separator)
     readings = [np.array([to_number(cell, mark) for cell in cells], dtype=float) for mark in marks]
-    failures = [np.count_nonzero(~np.isfinite(reading)) for reading in readings]
-    mark, values = marks[np.argmin(failures)], readings[np.argmin(failures)]
+    mark, values = marks[0], readings[0]
 
     def locate(faulty: NDArray[np.bool_]) -> tuple[str, str]:
         row, column = divmod(int(faulty.argmax()), len(columns))
         return f"line {rows[row].line}, column {columns[column] + 1}", cells[faulty.argmax()]
 
-    if min(failures):
+    if not np.isfinite(values).all():
         place, cell = locate(~np.isfinite(values))
-        if cell.casefold() in _MISSING:
+        if cell.casefold() in MISSING:
             raise ValueError(f"{place}: a value is missing ({cell!r}); fill it in or remove the row")
         raise ValueError(
             f"{place}: {cell!r} is not a finite number with the decimal mark {mark!r}; "
             "correct it, or leave the column out with --ignore"
         )
-    if not any(failures) and np.any(readings[0] != readings[-1]):
+    if np.any(readings[0] != readings[-1]):
         place, cell = locate(readings[0] != readings[-1])
         raise ValueError(f"{place}: {cell!r} could hold decimals or thousands; pass --decimal . or --decimal ,")
     return values.reshape(len(rows), len(columns))

@@ -40,9 +40,9 @@ class NamedVariables:
         entries = row.tolist()
         return {name: self._value(name, entries[columns]) for name, columns in self.columns.items()}
 
-    def table(self, x: Array) -> dict[Any, Array]:
-        """Many points, as an array for each name."""
-        return {name: self._column(name, x[:, columns]) for name, columns in self.columns.items()}
+    def table(self, x: Array, exact: bool = False) -> dict[Any, Array]:
+        """Many points, as an array for each name. Unless it is `exact`, a whole number among floats becomes a float."""
+        return {name: self._column(name, x[:, columns], exact) for name, columns in self.columns.items()}
 
     def rows(self, x0: Any) -> Array:
         """The rows of floats for a dict of values, or a list of such dicts."""
@@ -90,16 +90,19 @@ class NamedVariables:
             return np.array(entries, int)
         return self.choices[name][int(entries[0])] if name in self.choices else int(entries[0])
 
-    def _column(self, name: Any, entries: Array) -> Array:
+    def _column(self, name: Any, entries: Array, exact: bool) -> Array:
         variable = self.variables[name]
         if isinstance(variable, Permutation):
             return entries.astype(int)
         column = entries[:, 0].astype(float if isinstance(variable, Real) else int)
         if name not in self.choices:
             return column
-        chosen = [self.choices[name][index] for index in column]
-        kinds = set(map(type, self.choices[name]))
-        return np.array(chosen) if kinds <= {int, float} or kinds == {bool} else np.fromiter(chosen, object)
+        choices = self.choices[name]
+        if (kinds := set(map(type, choices))) <= {int, float} or kinds == {bool}:
+            numbers = np.array(choices)
+            if not exact or kinds == {type(numbers.item(0))}:
+                return numbers[column]
+        return np.fromiter(choices, object)[column]
 
     def _entries(self, point: Mapping[Any, Any]) -> Iterator[float]:
         self._check_known("x0", point)

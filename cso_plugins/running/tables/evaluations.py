@@ -1,5 +1,6 @@
 """The table of a run's evaluations, as columns by name."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.evaluation_log import EvaluationRows
 from cso_plugins.running.arguments.names import NamedVariables
+
+# NumPy prints arrays up to this length whole.
+_LONGEST_PRINTED = 1000
 
 
 class ColumnNames:
@@ -28,14 +32,28 @@ class ColumnNames:
         return [self.own(f"{stem}{index}") for index in range(n)]
 
 
+class LongOrder(np.ndarray):
+    """An order whose text is whole, so that it survives a CSV file. NumPy would leave out the middle."""
+
+    def __str__(self) -> str:
+        return np.array2string(np.asarray(self), threshold=self.size, max_line_width=sys.maxsize)
+
+
 def columns_of(rows: EvaluationRows, names: NamedVariables | None) -> dict[Any, Array]:
     labels = ColumnNames(names, rows.x.shape[1])
-    variables = dict(zip(labels.variables, rows.x.T, strict=True)) if names is None else names.table(rows.x)
     table = {labels.own("nfev"): rows.numbers}
-    # A DataFrame takes only flat columns, so each permutation becomes one cell.
-    table |= {name: column if column.ndim == 1 else np.fromiter(column, object) for name, column in variables.items()}
+    table |= zip(labels.variables, rows.x.T, strict=True) if names is None else _named_columns(rows.x, names)
     table |= zip(labels.values(rows.values.shape[1]), rows.values.T, strict=True)
     if n_constraints := rows.constraints.shape[1]:
         table |= zip(labels.numbered("constraint", n_constraints), rows.constraints.T, strict=True)
         table[labels.own("violation")] = rows.violations
     return table | {labels.own("failed"): rows.failed, labels.own("duration"): rows.durations}
+
+
+def _named_columns(x: Array, names: NamedVariables) -> dict[Any, Array]:
+    columns = names.table(x, exact=True)
+    for name, column in columns.items():
+        if column.ndim > 1:  # A DataFrame takes only flat columns, so each order becomes one cell.
+            is_long = column.shape[1] > _LONGEST_PRINTED
+            columns[name] = np.fromiter(column.view(LongOrder) if is_long else column, object)
+    return columns
