@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from cso_plugins.bench.comparison.suites import papers
-from cso_plugins.bench.runs.solving import solve
+from cso_plugins.bench.runs.job import solve
 
 FUNCTIONS = ["sphere", "rosenbrock", "rastrigin", "ackley", "griewank", "rotated-rastrigin"]
 ALGORITHMS = ["AutoCSO", "DE", "PSO"]

@@ -38,7 +38,12 @@ def test_the_forms_of_a_citation_are_recognised(text, expected):
 
 
 def test_every_citation_has_an_entry():
-    files = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*") if path.suffix in (".md", ".py", ".j2")]
+    files = [
+        path
+        for folder in FOLDERS
+        for path in (ROOT / folder).rglob("*")
+        if path.suffix in (".md", ".py", ".j2", ".toml")
+    ]
     cited = {
         citation: str(path.relative_to(ROOT))
         for path in [ROOT / "README.md", *files]

@@ -18,7 +18,7 @@ from cso_plugins.bench.host import Host, Peer, check_options
 from cso_plugins.bench.hosts.registry import load_host
 from cso_plugins.bench.objective import Evaluation, Objective
 from cso_plugins.bench.problem import Array, Problem
-from cso_plugins.bench.runs.packing import pack_algorithm
+from cso_plugins.bench.runs.entrant import pack_algorithm
 from cso_plugins.bench.simulation import serve
 from cso_plugins.engine.checks import require
 from cso_plugins.engine.strategy import Variant

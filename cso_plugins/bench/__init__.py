@@ -1,9 +1,10 @@
 """Fair comparisons of the variants with each host's own algorithms, and the `cso` command."""
 
 import importlib
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from cso_plugins.bench.extra import require_bench
+from cso_plugins.engine.checks import require
 
 if TYPE_CHECKING:
     from cso_plugins.bench.comparison.comparison import compare
@@ -18,6 +19,14 @@ _HOMES = {
     "load_runs": "report.stored",
     "write_report": "report.stored",
 }
+_EXTRA = ("pandas", "scipy", "matplotlib", "ioh", "jinja2", "joblib", "cloudpickle", "moocore", "threadpoolctl", "tqdm")
+
+
+def require_bench() -> None:
+    """Check that the `bench` extra is installed."""
+    for module in _EXTRA:
+        if find_spec(module) is None:
+            require(module, "bench")
 
 
 def __getattr__(name: str) -> Any:

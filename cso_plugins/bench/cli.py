@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from cso_plugins import __version__
-from cso_plugins.bench.extra import require_bench
+from cso_plugins.bench import require_bench
 from cso_plugins.bench.listing import listing
 
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when chosen: they need the bench extra.

@@ -9,10 +9,9 @@ from cso_plugins import Swarm
 from cso_plugins.bench import compare as compare_loudly
 from cso_plugins.bench.conditions import DISTORTIONS, Conditions, parse_distortion
 from cso_plugins.bench.hosts.registry import host_names
-from cso_plugins.bench.objective import Finished, Objective
+from cso_plugins.bench.objective import Finished, IndirectObjective, Objective
 from cso_plugins.bench.problem import Problem
 from cso_plugins.bench.runs.entrant import Entrant
-from cso_plugins.bench.runs.indirect import IndirectObjective
 from cso_plugins.bench.runs.job import Case, Job
 from cso_plugins.bench.simulation import serve
 

@@ -15,7 +15,7 @@ from cso_plugins.bench.host import Host, Peer
 from cso_plugins.bench.hosts import registry
 from cso_plugins.bench.hosts.registry import host_names, load_host
 from cso_plugins.bench.problem import Problem
-from cso_plugins.bench.runs.solving import solve
+from cso_plugins.bench.runs.job import solve
 from optuna_cso import CSOSampler
 
 BOX = np.array([[1.0, 3.0], [-200.0, 100.0]])

@@ -11,10 +11,10 @@ from distributed import LocalCluster
 from cso_plugins import Swarm
 from cso_plugins.bench.cli import main
 from cso_plugins.bench.reproduce import adcso, evidence, measure, verdicts
-from cso_plugins.bench.reproduce.attempt import Attempt
 from cso_plugins.bench.reproduce.clustering import f_measure
 from cso_plugins.bench.reproduce.command import REPRODUCTIONS
 from cso_plugins.bench.reproduce.generations import Cats
+from cso_plugins.bench.reproduce.measure import Attempt
 from cso_plugins.bench.reproduce.plan import READINGS, Effort, Outcome, Printed, benchmark_function
 from cso_plugins.bench.runs.execution import Execution
 

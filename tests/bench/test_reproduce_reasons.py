@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from cso_plugins.bench.reproduce import evidence, measure, readings, text
-from cso_plugins.bench.reproduce.attempt import Attempt
 from cso_plugins.bench.reproduce.command import REPRODUCTIONS
 from cso_plugins.bench.reproduce.generations import Cats
+from cso_plugins.bench.reproduce.measure import Attempt
 from cso_plugins.bench.reproduce.plan import (
     READINGS,
     Effort,

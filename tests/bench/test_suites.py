@@ -16,11 +16,11 @@ import pymoo_cso
 from cso_plugins import Binary, Categorical, Integer, Real
 from cso_plugins.bench import compare as compare_loudly
 from cso_plugins.bench.cli import main
-from cso_plugins.bench.coding import Coding
 from cso_plugins.bench.comparison.suites import papers
 from cso_plugins.bench.comparison.suites.catalogue import FAMILIES
 from cso_plugins.bench.comparison.suites.tuning import NOISY_TUNING
 from cso_plugins.bench.hosts.registry import host_names
+from cso_plugins.bench.problem import Coding
 from cso_plugins.bench.report import text
 from cso_plugins.engine.variables import Permutation
 from cso_plugins.problems import make_order_problem

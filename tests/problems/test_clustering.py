@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from cso_plugins.bench.problem import Problem
-from cso_plugins.bench.runs.solving import solve
+from cso_plugins.bench.runs.job import solve
 from cso_plugins.problems import ClusteringProblem
 from sklearn_cso.polish import assign, polish
 from sklearn_cso.relocation import relocate

@@ -22,7 +22,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from cso_plugins.bench.host import Host, check_options
-from cso_plugins.bench.hosts.cma_es import population
+from cso_plugins.bench.hosts.peers import population
 from cso_plugins.bench.objective import Objective
 from cso_plugins.bench.problem import MOST_OBJECTIVES, Problem
 from cso_plugins.engine import limits

@@ -11,9 +11,9 @@ import pandas as pd
 from cso_plugins.bench.comparison.plan import Plan
 from cso_plugins.bench.conditions import Conditions
 from cso_plugins.bench.report import files
-from cso_plugins.bench.report.comparison_page import render
+from cso_plugins.bench.report.files import Schedule
+from cso_plugins.bench.report.page import render
 from cso_plugins.bench.report.results import ComparisonResults, as_csv, tabulate
-from cso_plugins.bench.report.schedule import Schedule
 from cso_plugins.bench.runs.execution import Execution
 from cso_plugins.bench.runs.folder import REPORT, Folder
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from cso_plugins import Swarm
 from cso_plugins.bench.host import ENGINE, Host, Peer
-from cso_plugins.bench.hosts import cma_es, minion, scipy_local
+from cso_plugins.bench.hosts import peers
+from cso_plugins.bench.hosts.peers import Run
 from cso_plugins.bench.objective import Evaluation, Objective
 from cso_plugins.bench.problem import Array, Problem
 from cso_plugins.bench.simulation import serve
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.variants import configure
 
-Run = Callable[[Objective, int], None]
 _RANDOM_BATCH = 100
 
 
@@ -49,13 +49,13 @@ def _build_random(name: str, options: Mapping[str, Any]) -> Run:
 
 _winner = partial(Peer, constraints=False, needs_budget=True, packages=("minionpy",))
 _PEERS: dict[str, tuple[Callable[[str, Mapping[str, Any]], Run], Peer]] = {
-    "IPOP-CMA-ES": (cma_es.build, Peer("CMA-ES that doubles its population at each restart", constraints=False)),
-    "lq-CMA-ES": (cma_es.build, Peer("the same, guided by a linear or quadratic model", constraints=False)),
-    "COBYQA": (scipy_local.build, Peer("SciPy's quadratic models in a trust region, with restarts")),
-    "SLSQP": (scipy_local.build, Peer("SciPy's SQP on finite differences, with restarts")),
-    "L-SRTDE": (minion.build, _winner("differential evolution adapted by its success rate, from minionpy")),
-    "jSO": (minion.build, _winner("differential evolution of the L-SHADE family, from minionpy")),
-    "ARRDE": (minion.build, _winner("differential evolution that restarts and refines, from minionpy")),
+    "IPOP-CMA-ES": (peers.build_cma_es, Peer("CMA-ES that doubles its population at each restart", constraints=False)),
+    "lq-CMA-ES": (peers.build_cma_es, Peer("the same, guided by a linear or quadratic model", constraints=False)),
+    "COBYQA": (peers.build_local, Peer("SciPy's quadratic models in a trust region, with restarts")),
+    "SLSQP": (peers.build_local, Peer("SciPy's SQP on finite differences, with restarts")),
+    "L-SRTDE": (peers.build_minion, _winner("differential evolution adapted by its success rate, from minionpy")),
+    "jSO": (peers.build_minion, _winner("differential evolution of the L-SHADE family, from minionpy")),
+    "ARRDE": (peers.build_minion, _winner("differential evolution that restarts and refines, from minionpy")),
     "random": (_build_random, Peer("uniform random search, the floor of every comparison", multi_objective=True)),
 }
 

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from cso_plugins.bench.report import reconstructions
 from cso_plugins.bench.report.means import LOSS, MeanCell, MeanTable
+from cso_plugins.bench.report.results import RECONSTRUCTION_MEANS
 from cso_plugins.bench.report.text import code_point, printable
 
 Item = TypeVar("Item")
@@ -90,7 +90,7 @@ def as_latex(table: MeanTable) -> str:
     ]
     notes = [escape(note) for note in table.notes]
     if table.reconstructed:
-        notes.append(rf"$\dagger$~A reconstruction: {reconstructions.MEANING}.")
+        notes.append(rf"$\dagger$~A reconstruction: {RECONSTRUCTION_MEANS}.")
     lines = [_OPENING]
     for number, (columns, some) in enumerate(parts, 1):
         part = f" Part {number} of {len(parts)}." if len(parts) > 1 else ""

@@ -2,8 +2,8 @@
 
 import re
 
-from cso_plugins.bench.report import reconstructions
 from cso_plugins.bench.report.means import MeanCell, MeanTable
+from cso_plugins.bench.report.results import RECONSTRUCTION_MEANS
 from cso_plugins.bench.report.text import printable
 
 # Markup, HTML, mathematics, and what viewers turn into links, mentions or emoji.
@@ -24,7 +24,7 @@ def as_markdown(table: MeanTable) -> str:
         rows.append([f"{escape(problem)} at the origin", *map(_cell, cells)])
     notes = [
         *map(escape, table.notes),
-        *[f"† A reconstruction: {reconstructions.MEANING}."] * bool(table.reconstructed),
+        *[f"† A reconstruction: {RECONSTRUCTION_MEANS}."] * bool(table.reconstructed),
     ]
     return "\n".join([escape(table.title), "", *(f"| {' | '.join(row)} |" for row in rows), "", " ".join(notes), ""])
 

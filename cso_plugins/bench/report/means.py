@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cso_plugins.bench.problem import TARGETS
-from cso_plugins.bench.report import ranks, reconstructions, text
+from cso_plugins.bench.report import ranks, text
 from cso_plugins.bench.report.files import GOOD_AT_ORIGIN
-from cso_plugins.bench.report.results import ComparisonResults
+from cso_plugins.bench.report.results import ComparisonResults, reconstructed_labels
 from cso_plugins.engine.checks import unknown
 
 WIN = "+"
@@ -61,7 +61,7 @@ def mean_table(results: ComparisonResults, reference: str | None = None) -> Mean
         {str(problem): _row(group, labels) for problem, group in part.groupby("problem", sort=False)}
         for part in (judged, runs.drop(judged.index))
     )
-    reconstructed = [label for label in reconstructions.reconstructed_labels(results.settings) if label in labels]
+    reconstructed = [label for label in reconstructed_labels(results.settings) if label in labels]
     title = f"Mean and standard deviation of the {_measure(runs)}: {text.setting(runs)}."
     return MeanTable(title, labels, reconstructed, rows, controls, _notes(results, labels))
 

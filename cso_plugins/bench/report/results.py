@@ -1,5 +1,6 @@
 """From the records of runs to tables: errors, scores, hypervolumes and convergence."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,13 +11,17 @@ import pandas as pd
 
 from cso_plugins.bench.conditions import Conditions
 from cso_plugins.bench.problem import TARGETS, Array
-from cso_plugins.bench.report.reconstructions import note, reconstructed_labels
-from cso_plugins.bench.report.schedule import Schedule
+from cso_plugins.bench.report.files import Schedule
+from cso_plugins.bench.runs.entrant import RECONSTRUCTION
 from cso_plugins.bench.runs.job import KEY, checkpoints
 from cso_plugins.bench.runs.task import Record
+from cso_plugins.variants import built_in
+from cso_plugins.variants.declaration import reconstructed_parts
 
 HYPERVOLUME_REFERENCE = 1.1
 _EXACT_OBJECTIVES, _HYPERVOLUME_SAMPLES = 4, 20_000
+
+RECONSTRUCTION_MEANS = "parts of the method are supplied here and do not come from its paper"
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,7 @@ def tabulate(
     convergence = _repeat_keys(runs, [len(marks)] * len(runs)).assign(
         evaluations=np.tile(marks, len(runs)), **{name: values.ravel() for name, values in series.items()}
     )
-    notes = [*schedule.notes, *([note(labels)] if (labels := reconstructed_labels(settings)) else [])]
+    notes = [*schedule.notes, *([_reconstruction_note(labels)] if (labels := reconstructed_labels(settings)) else [])]
     return ComparisonResults(runs, marks, curves, scores, fronts, true_fronts, convergence, settings, notes)
 
 
@@ -152,3 +157,18 @@ def _extent(points: Array) -> tuple[Array, Array]:
         return np.zeros(points.shape[1]), np.ones(points.shape[1])
     span = np.ptp(points, axis=0)
     return points.min(axis=0), np.where(span > 0, span, 1.0)
+
+
+def reconstructed_labels(settings: Mapping[str, Any]) -> list[str]:
+    """The algorithms that are reconstructions, and so must not be taken for their papers' own.
+
+    Ours are known by name, so that folders of earlier releases are marked too. A user's says so itself.
+    """
+    names = "|".join(cls.__name__ for cls in built_in() if reconstructed_parts(cls))
+    marked = re.compile(rf"[^:]*:({names})\(.*\)|.* {RECONSTRUCTION}", re.DOTALL)
+    return [label for label, description in settings["algorithms"].items() if marked.fullmatch(description)]
+
+
+def _reconstruction_note(labels: list[str]) -> str:
+    kind = "reconstructions" if len(labels) > 1 else "a reconstruction"
+    return f"{', '.join(labels)}: {kind}, in which {RECONSTRUCTION_MEANS}."

@@ -10,14 +10,12 @@ from cso_plugins.bench.reproduce.plan import (
     Effort,
     Outcome,
     Printed,
-    Reading,
-    Reason,
     Reproduction,
     Trial,
     benchmark_function,
     final_values,
 )
-from cso_plugins.bench.reproduce.readings import with_formula, with_options
+from cso_plugins.bench.reproduce.readings import explanations, with_formula, with_options
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems import formulas
 
@@ -88,48 +86,14 @@ def _zakharov_from_0(x: Array) -> Array:
     return x[:, 0] ** 2 + formulas.zakharov(x[:, 1:])
 
 
-_REASONS = (
-    Reason(
-        "The paper's figures are its program's, which differs from its equations.",
-        algorithms=("ADCSO",),
-        readings=(Reading("as programmed", [_as_programmed], moved=True),),
-    ),
-    Reason(
-        "We have no program for Zakharov. It may weight the variables from 0, as that for axis parallel does.",
-        subjects=("zakharov",),
-        algorithms=("CSO",),
-        readings=(Reading("weights from 0", [with_formula("from 0", _zakharov_from_0)]),),
-    ),
-    Reason(
-        "Our runs scatter widely here. The paper prints no standard deviation, so we take ours for both.",
-        holds=evidence.within_chance(_RUNS),
-        evidence=evidence.CHANCE,
-    ),
-    Reason(
-        "The slowest few runs set the best iteration, so it moves by a hundred or more with --seed.",
-        holds=lambda row, outcome: bool(row["detail"] == "iteration"),
-    ),
-)
-
 REPRODUCTION = Reproduction(
-    summary="ADCSO against CSO: Table III of Orouskhani and others",
-    setting="30 variables (Zakharov and Trid: 10), 160 cats, MR 0.02, SMP 5, SRD 0.2, CDC 0.8, c1 2.05. The ranges are "
-    "where the cats start; nothing is clipped. CSO runs 1.75 times as long on Ackley, as in the paper.",
-    notes=(
-        "The paper states no dimension, velocity limit or number of runs. Its authors' program has 30 variables, 50 "
-        "runs, and limits of 10 (Rastrigin, axis parallel) and 600 (Ackley). The other limits are ours.",
-        'The "best" solution is the mean final value, and 0 means below 5e-7. The best "iteration" is the first at '
-        "which the mean curve has that value to six decimals; it must agree within a factor of 1.25.",
-        'The "average" solution is the mean of that curve, over the same generations for both algorithms. The paper '
-        "does not say which. Its figures fit all 2,000, except that on Ackley and axis parallel they fit those up to "
-        "ADCSO's printed best iteration.",
-        "ADCSO follows the paper's equations. As programmed, it has Ws 0.15 and Cs 2, limits no velocity, and blends "
-        "the coordinates in place, with zeros past the ends.",
-        "Griewank has its optimum at 100, and Zakharov 10 variables: the figures fit only then.",
-        "We swap the paper's ranges for Trid and Zakharov, which gives each its usual one. The minimum of Trid is "
-        "-210, not the printed -200.",
+    **explanations(
+        "adcso",
+        as_programmed=_as_programmed,
+        zakharov_from_0=with_formula("from 0", _zakharov_from_0),
+        within_chance=evidence.within_chance(_RUNS),
+        is_iteration=lambda row, outcome: bool(row["detail"] == "iteration"),
     ),
-    reasons=_REASONS,
     unit="generations",
     quick=Effort(runs=1, length=_GENERATIONS),
     full=Effort(runs=_RUNS, length=_GENERATIONS),

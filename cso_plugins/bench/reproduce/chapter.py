@@ -16,6 +16,7 @@ from cso_plugins.bench.reproduce.plan import (
     final_values,
     worst,
 )
+from cso_plugins.bench.reproduce.readings import explanations
 from cso_plugins.engine.arrays import Array
 
 _CATS = [
@@ -58,16 +59,7 @@ def _cells(effort: Effort) -> list[Cell]:
 
 
 REPRODUCTION = Reproduction(
-    summary="The worked example of the chapter on CSO (Moldovan and others)",
-    setting="Sphere in 5 variables on [-5.12, 5.12], from the chapter's six cats. MR 0.2, SMP 5, SRD 0.2, CDC 3 of 5, "
-    "c1 0.5, velocity limit 10, no SPC, uniform selection.",
-    notes=(
-        "The chapter shows one run and not its random numbers, so its figures are single draws. They differ from "
-        "ours at the start because it prints its cats cut to three decimals.",
-        "A figure agrees within 1%, or within 2 standard deviations of our runs.",
-        "As in the chapter's programs, the step is random, the cats start at rest and follow the best current cat, and "
-        "the number of tracers is rounded up. Their velocity limit is misprinted, and the worked example ignores that.",
-    ),
+    **explanations("chapter"),
     unit="generations",
     quick=Effort(runs=30, length=100),
     full=Effort(runs=100, length=100),

@@ -15,16 +15,17 @@ from cso_plugins.bench.reproduce.plan import (
     Effort,
     Outcome,
     Printed,
-    Reason,
     Reproduction,
     Subject,
     Trial,
     best,
     final_values,
     on_engine,
+    printed_rows,
     variant,
     worst,
 )
+from cso_plugins.bench.reproduce.readings import explanations
 from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
@@ -32,39 +33,6 @@ from cso_plugins.problems import ClusteringProblem
 
 _TABLE = "Table 11: sum of distances to the nearest centre, and mean F-measure"
 _FACTOR = 1.02  # all methods end within a few percent of each other
-# The paper's data sets, known by their (rows, features, clusters), with its best, mean, worst and F-measure.
-_PRINTED: dict[tuple[int, ...], dict[str, tuple[float, ...]]] = {
-    (150, 4, 3): {  # Iris
-        "ICSO": (95.78, 97.05, 97.63, 0.784),
-        "CSO": (96.94, 97.86, 98.58, 0.781),
-        "PSO": (96.48, 98.56, 99.67, 0.78),
-        "k-means": (97.12, 112.44, 122.46, 0.781),
-    },
-    (683, 9, 2): {  # Cancer
-        "ICSO": (2943.24, 3036.41, 3253.56, 0.835),
-        "CSO": (2985.16, 3124.15, 3443.56, 0.831),
-        "PSO": (2978.68, 3116.64, 3358.43, 0.826),
-        "k-means": (2989.46, 3248.25, 3566.94, 0.832),
-    },
-    (1473, 9, 3): {  # CMC
-        "ICSO": (5654.11, 5761.48, 5896.25, 0.339),
-        "CSO": (5712.78, 5804.52, 5921.28, 0.334),
-        "PSO": (5792.48, 5846.63, 5936.14, 0.333),
-        "k-means": (5828.25, 5903.82, 5974.46, 0.337),
-    },
-    (178, 13, 3): {  # Wine
-        "ICSO": (16296.44, 16342.21, 16483.62, 0.526),
-        "CSO": (16431.76, 16395.18, 16589.54, 0.521),
-        "PSO": (16483.61, 16417.47, 16594.26, 0.516),
-        "k-means": (16768.18, 18061.24, 18764.49, 0.519),
-    },
-    (214, 9, 6): {  # Glass
-        "ICSO": (249.25, 268.45, 281.73, 0.427),
-        "CSO": (256.53, 264.44, 282.27, 0.416),
-        "PSO": (264.56, 278.71, 283.52, 0.412),
-        "k-means": (222.43, 246.51, 258.38, 0.426),
-    },
-}
 
 
 def bundled_datasets(n_clusters: int | None = None) -> list[Dataset]:
@@ -118,41 +86,34 @@ _ENTRANTS = {
 }
 
 
+def _printed(dataset: Dataset) -> dict[str, dict[str, str]]:
+    """The paper's figures by algorithm, if it has a data set of this size."""
+    size = [*dataset.features.shape, dataset.n_clusters]
+    return {
+        row["algorithm"]: row
+        for row in printed_rows("clustering")
+        if [int(row[name]) for name in ("rows", "features", "clusters")] == size
+    }
+
+
 def _cells(effort: Effort, datasets: Sequence[Dataset]) -> list[Cell]:
     cells = []
     for dataset in datasets:
-        printed = _PRINTED.get((*dataset.features.shape, dataset.n_clusters), {})
+        printed = _printed(dataset)
         statistics: dict[str, Callable[[Outcome], float | Array]] = {"best": best, "mean": final_values, "worst": worst}
         if dataset.classes is not None:
             statistics["F-measure"] = partial(_f_measures, dataset, dataset.classes)
         subject = Subject(dataset.key, partial(_problem, dataset))
         for label, entrant in _ENTRANTS.items():
             trial = Trial(entrant, subject, effort.length, effort.runs)
-            for index, (detail, statistic) in enumerate(statistics.items()):
-                paper = Printed(printed[label][index], factor=_FACTOR) if label in printed else None
+            for detail, statistic in statistics.items():
+                paper = Printed(float(printed[label][detail]), factor=_FACTOR) if label in printed else None
                 cells.append(Cell(_TABLE, dataset.name, detail, label, paper, trial, statistic))
     return cells
 
 
 REPRODUCTION = Reproduction(
-    summary="Clustering: Table 11 of Kumar and Singh (2018), on Iris and Wine or on CSV files",
-    setting="Raw features, random starts and no polish. ICSO and CSO are set as for Table 2; AutoCSO and pymoo's PSO "
-    "have their defaults; k-means is scikit-learn's, once from random rows. To move the optimum, the data is moved by "
-    "5 to 10 times its range.",
-    notes=(
-        "The paper's figures are shown for data with the size of its Iris, Wine, CMC, Cancer or Glass. scikit-learn's "
-        "Iris differs from the UCI file in two rows, and its lowest known sum is 96.54 against 96.66.",
-        "The paper states no run length, and its number of runs is misprinted; --full makes 30, as in its Table 2.",
-        "Its objective (eq. 10) is squared, but its figures are sums of plain distances, and so are ours.",
-        "A figure agrees within 2%.",
-        "It does not define its F-measure. Ours weights each class's best F1 score by the class's size.",
-    ),
-    reasons=(
-        Reason(
-            "The paper's figures are no target: it prints bests below the lowest known sums (Iris 95.78, Cancer "
-            "2943.24) and means below their own bests (Wine), and states neither its run length nor its F-measure.",
-        ),
-    ),
+    **explanations("clustering"),
     unit="evaluations",
     quick=Effort(runs=3, length=10_000),
     full=Effort(runs=30, length=50_000),

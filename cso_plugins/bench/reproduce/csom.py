@@ -2,20 +2,18 @@
 
 import pandas as pd
 
-from cso_plugins.bench.reproduce import evidence, verdicts
+from cso_plugins.bench.reproduce import verdicts
 from cso_plugins.bench.reproduce.plan import (
     VMAX,
     Cell,
     Effort,
     Printed,
-    Reading,
-    Reason,
     Reproduction,
     Trial,
     benchmark_function,
     variant,
 )
-from cso_plugins.bench.reproduce.readings import repeated, run_by, shortened, with_formula
+from cso_plugins.bench.reproduce.readings import explanations, repeated, run_by, shortened, with_formula
 from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.engine.arrays import Array
 
@@ -73,61 +71,16 @@ def _rosenbrock_without_the_inner_square(x: Array) -> Array:
     return (100 * (tail - head) ** 2 + (head - 1) ** 2).sum(axis=1)
 
 
-_NO_INNER_SQUARE = with_formula("no inner square", _rosenbrock_without_the_inner_square)
-_WITH_A_MINIMUM_OF_0 = ("ackley", "rastrigin", "griewank", "sphere", "rosenbrock")
-_REASONS = (
-    Reason(
-        "Weierstrass is never negative, so the paper's figures are of another function or offset. With a period of 1, "
-        "it has optima all over this box, moved or not.",
-        subjects=("weierstrass",),
-        holds=lambda row, outcome: bool(row["paper"] < 0),
-        evidence=evidence.IMPOSSIBLE,
-    ),
-    Reason(
-        "For PSO, DE and CSO the paper's Rosenbrock is 140 to 350 times its sphere, as a quadratic function would be. "
-        "Its figures fit Rosenbrock with x[i] in place of x[i]² in the first term. There, most runs of CSOMTL end near "
-        "49 and about one in thirty in the thousands, so its mean needs more than 30 runs.",
-        subjects=("rosenbrock",),
-        readings=(
-            Reading("no inner square", [_NO_INNER_SQUARE], only=tuple(_ALGORITHMS.keys() - {"CSOMTL"})),
-            Reading("no inner square, half the budget", [_NO_INNER_SQUARE, shortened(0.5)], only=("DE/rand",)),
-            Reading("no inner square, 5 times the runs", [_NO_INNER_SQUARE, repeated(5)], only=("CSOMTL",)),
-        ),
-    ),
-    Reason(
-        "The paper's loop (Algorithm 3) evaluates every individual again in each generation. If its DE does so too, "
-        "it gets half as many generations.",
-        subjects=("griewank", "sphere"),
-        algorithms=("DE/rand",),
-        readings=(Reading("half the budget", [shortened(0.5)]),),
-    ),
-    Reason(
-        "The paper describes CSO with a random step and a roulette, while its first author's program has a fixed step "
-        "and a threshold.",
-        subjects=_WITH_A_MINIMUM_OF_0,
-        algorithms=("CSO",),
-        readings=(Reading("inventors' form", [run_by(variant("CSO", **_CSO))]),),
-    ),
-    Reason(
-        "The paper gives no tracing share for CSOM. Ours is 0.8, and it states 0.05 for CSO.",
-        subjects=_WITH_A_MINIMUM_OF_0,
-        algorithms=("CSOM",),
-        readings=(Reading("MR 0.05", [run_by(variant("CSOM", pop_size=_SIZE, mr=0.05))]),),
-    ),
-    Reason("Ranks follow from Table 2, and so from its differences.", tables=("Table 3",), evidence=evidence.FOLLOWS),
-)
-
 REPRODUCTION = Reproduction(
-    summary="CSO-M against CSO, DE and PSO: Tables 2 and 3 of Tsai and others (2021)",
-    setting="50 variables (Ackley: 2) on [-30, 30], populations of 50, velocity limit 3. CSO: MR 0.05, SMP 5, SRD 0.2, "
-    "CDC 0.8, c1 2. DE (1/bin; c2b is current-to-best): F 0.5, CR 0.9.",
-    notes=(
-        "DE and PSO are pymoo's. PSO is set to the 1995 form that the paper cites: no inertia weight, no adaptation.",
-        "CSOM has a tracing share of 0.8, which comes near the paper's row, as the 0.05 stated for CSO does not.",
-        "CSO has the form that this paper describes: a random step and a roulette.",
-        "The paper's ranks are worked out from its Table 2 by its own rule, and ours at the same printed precision.",
+    **explanations(
+        "csom",
+        is_negative=lambda row, outcome: bool(row["paper"] < 0),
+        no_inner_square=with_formula("no inner square", _rosenbrock_without_the_inner_square),
+        half_the_budget=shortened(0.5),
+        five_times_the_runs=repeated(5),
+        inventors_form=run_by(variant("CSO", **_CSO)),
+        few_tracers=run_by(variant("CSOM", pop_size=_SIZE, mr=0.05)),
     ),
-    reasons=_REASONS,
     unit="evaluations",
     quick=Effort(runs=5, length=20_000, peer_runs=1),
     full=Effort(runs=30, length=20_000),

@@ -3,19 +3,35 @@
 from functools import cache
 from typing import Any
 
-from cso_plugins.bench.reproduce import icso_reasons, icso_statistics
+import numpy as np
+
+from cso_plugins.bench.reproduce import icso_statistics
+from cso_plugins.bench.reproduce.evidence import within_chance
 from cso_plugins.bench.reproduce.generations import Cats
 from cso_plugins.bench.reproduce.plan import (
     VMAX,
     Cell,
     Effort,
+    Outcome,
     Printed,
     Reproduction,
+    Row,
     Trial,
     benchmark_function,
     printed_rows,
 )
+from cso_plugins.bench.reproduce.readings import (
+    explanations,
+    one_draw,
+    one_draw_in_seeking_too,
+    run_by,
+    run_on,
+    with_formula,
+    with_options,
+)
 from cso_plugins.bench.runs.entrant import Entrant
+from cso_plugins.engine.arrays import Array
+from cso_plugins.problems import formulas
 
 _CATS, _DIM, _RUNS = 100, 30, 30
 BASELINE: dict[str, Any] = {"pop_size": _CATS, "vmax": VMAX, "selection": "best", "inertia": 0.7}
@@ -36,6 +52,8 @@ _TABLES = {
     **{number: f"Table {number}: mean best value of other methods" for number in "345"},
 }
 
+_HIGHEST = {"schaffer": 29.0, "ackley": 20 + np.e}
+
 
 def _cells(effort: Effort) -> list[Cell]:
     @cache  # ICSO stands in every table, with the same runs
@@ -54,27 +72,56 @@ def _cells(effort: Effort) -> list[Cell]:
     return cells
 
 
+def _above_the_range(row: Row, outcome: Outcome) -> bool:
+    return bool(row["paper"] > _HIGHEST[row["subject"]])
+
+
+def _above_the_start(row: Row, outcome: Outcome) -> bool:
+    return bool(row["paper"] > outcome.curves[:, 0].mean())
+
+
+@cache
+def _means_of_table_2() -> dict[tuple[str, str], float]:
+    rows = [row for row in printed_rows("icso") if row["table"] == "2"]
+    return {(row["subject"], row["algorithm"]): float(row["mean"]) for row in rows}
+
+
+def _contradicts_table_2(row: Row, outcome: Outcome) -> bool:
+    return not np.isclose(row["paper"], _means_of_table_2()[row["subject"], row["algorithm"]], rtol=0.01, atol=0)
+
+
+def _powell_as_printed(x: Array) -> Array:
+    a, b, c, d = (x[:, first : x.shape[1] // 4 * 4 : 4] for first in range(4))
+    return ((a + 10 * b) ** 2 + 5 * (c - 10 * d) ** 2 + (b + 10 * c) ** 4 + 10 * (a + 10 * d) ** 4).sum(axis=1)
+
+
+def _powell_as_printed_off_the_origin(x: Array) -> Array:
+    return _powell_as_printed(x - np.resize([3.0, -1.0, 0.0, 1.0], x.shape[1]))
+
+
+def _fine_steps(trial: Trial) -> Trial:
+    local_search = {"radius": 0.0001} if trial.algorithm.name == "ICSO" else {}
+    return with_options(vmax=0.0001, **local_search)(trial)
+
+
 REPRODUCTION = Reproduction(
-    summary="ICSO against other cat swarms and other methods: Tables 2 to 9 of Kumar and Singh (2018)",
-    setting="30 variables and populations of 100. ICSO has SMP 10 and MR 0.5, and the others their defaults. All run "
-    "for as many generations, which cost them very different numbers of evaluations.",
-    notes=(
-        "The paper states no run length; its plots end at 500 generations. It gives no encoding for BCSO, and no "
-        "radius or rounds for the local search, whose trigger, rand <= Fit, does not say what Fit is. EPCSO is our "
-        "reconstruction.",
-        "CSO keeps the best copy and has an inertia weight, as this paper describes it; the weight of 0.7 is ours. "
-        "CSO, AICSO and EPCSO have a velocity limit of 0.05 of the range, and ICSO has none; the paper states none.",
-        "PSO, DE and GA are pymoo's, with its defaults. The other methods of Tables 3 to 5 are not run: no host has "
-        "them, and the paper gives no settings.",
-        "Its Step figures are not multiples of 1/30, so the function has no floor (step_unfloored).",
-        "Michalewicz is never positive in its box, so we read that row as negative. The minimum is -29.63.",
-        "Its Tables 3 to 5 print ICSO means 10 to 1,000 times those of its Table 2 for several functions.",
-        "Tables 6 to 9 are worked out from Table 2, and need all its rows. The paper's ranks in Table 6 put ICSO first "
-        "on Michalewicz, but its test statistics follow from Table 2 with ICSO last there.",
-        "Table 7 is Conover's test, and its p-values are not adjusted, whatever its title says. Tables 8 and 9 are "
-        "headed CSO, but hold EPCSO's figures.",
+    **explanations(
+        "icso",
+        above_the_range=_above_the_range,
+        above_the_start=_above_the_start,
+        contradicts_table_2=_contradicts_table_2,
+        within_chance=within_chance(_RUNS),
+        one_draw=one_draw,
+        one_draw_in_seeking_too=one_draw_in_seeking_too,
+        fine_steps=_fine_steps,
+        real_valued=run_by(_VARIANTS["CSO"]),
+        floored=with_formula("with a floor", formulas.step),
+        ten_variables=run_on(benchmark_function("zakharov", 10)),
+        two_variables=run_on(benchmark_function("zakharov", 2)),
+        no_noise=with_formula("no noise", lambda x: formulas.axis_parallel(x * x)),
+        powell_as_printed=with_formula("as printed", _powell_as_printed),
+        off_the_origin=with_formula("off the origin", _powell_as_printed_off_the_origin),
     ),
-    reasons=icso_reasons.reasons(BASELINE, _RUNS),
     unit="generations",
     quick=Effort(runs=1, length=100),
     full=Effort(runs=_RUNS, length=500),

@@ -179,8 +179,8 @@ class Reproduction:
 
 
 def printed_rows(paper: str) -> list[dict[str, str]]:
-    """The means and standard deviations of a paper's larger tables."""
-    text = files(__package__).joinpath("printed", f"{paper}.csv").read_text(encoding="utf-8")
+    """The figures of a paper's larger tables."""
+    text = files(__package__).joinpath("papers", f"{paper}.csv").read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 
 

@@ -1,14 +1,16 @@
 """Other ways to read a paper: changes to a trial, which show whether a reason for a difference holds."""
 
-from collections.abc import Callable
+import tomllib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from importlib.resources import files
 from typing import Any, cast
 
 import numpy as np
 
 from cso_plugins.bench.problem import Problem
 from cso_plugins.bench.reproduce.generations import Cats
-from cso_plugins.bench.reproduce.plan import Change, Subject, Trial
+from cso_plugins.bench.reproduce.plan import Change, Outcome, Reading, Reason, Row, Subject, Trial
 from cso_plugins.bench.runs.entrant import Entrant
 from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.engine.space import Space
@@ -102,3 +104,27 @@ def with_formula(name: str, formula: Formula) -> Change:
         return replace(trial, subject=Subject(f"{trial.subject.key} {name}", build))
 
     return change
+
+
+def explanations(paper: str, **named: Change | Callable[[Row, Outcome], bool]) -> dict[str, Any]:
+    """A reproduction's `summary`, `setting`, `notes` and `reasons`, from the paper's TOML file in papers/.
+
+    A reason there has the fields of `Reason`, and a reading those of `Reading` and perhaps `options`, which are set
+    after its `changes`. `named` holds the functions that the file names under `changes` and `holds`.
+    """
+    functions: Mapping[str, Any] = named
+
+    def reading(name: str, changes: Any = (), options: Any = None, only: Any = (), moved: bool = False) -> Reading:
+        steps = [functions[change] for change in changes]
+        return Reading(name, [*steps, with_options(**options)] if options else steps, tuple(only), moved)
+
+    def reason(readings: Any = (), holds: str = "", **fields: Any) -> Reason:
+        fields |= {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
+        test = functions[holds] if holds else None
+        return Reason(**fields, readings=tuple(reading(**each) for each in readings), holds=test)
+
+    found = tomllib.loads(files(__package__).joinpath("papers", f"{paper}.toml").read_text(encoding="utf-8"))
+    return found | {
+        "notes": tuple(found["notes"]),
+        "reasons": tuple(reason(**each) for each in found.get("reasons", ())),
+    }

@@ -1,14 +1,17 @@
 """An algorithm that takes part."""
 
 import inspect
+import io
 import pickle
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import cloudpickle
+
 from cso_plugins.bench.hosts.registry import load_host
 from cso_plugins.bench.runs.fingerprint import fingerprint, variant_fingerprint
-from cso_plugins.bench.runs.packing import pack_algorithm
 from cso_plugins.variants import VARIANTS
 from cso_plugins.variants.declaration import is_variant_class, reconstructed_parts
 
@@ -63,3 +66,27 @@ def _unpack(packed: bytes) -> Entrant:
 def call_factory(factory: Any, options: Mapping[str, Any], seed: int) -> Any:
     seeded = {"seed": seed} if "seed" in inspect.signature(factory).parameters else {}
     return factory(**options, **seeded)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: Any) -> Any:
+        """Some of optuna's samplers hold locks, which cannot be pickled. A copy gets new ones."""
+        for make in (_lock, _reentrant_lock):
+            if type(thing) is type(make()):
+                return make, ()
+        return super().reducer_override(thing)
+
+
+def _lock() -> object:
+    return threading.Lock()
+
+
+def _reentrant_lock() -> object:
+    return threading.RLock()
+
+
+def pack_algorithm(algorithm: object) -> bytes:
+    """For another run or another process: `pickle.loads` gives an independent copy."""
+    packed = io.BytesIO()
+    _Pickler(packed).dump(algorithm)
+    return packed.getvalue()
