@@ -70,7 +70,7 @@ def _values(runs: pd.DataFrame) -> pd.Series:
     """NaN for a run that failed or found nothing feasible."""
     if "hypervolume" in runs:
         return runs["hypervolume"].where((runs["status"] == "ok") & (runs["front_size"] > 0))
-    return runs["error"].clip(lower=TARGETS[-1]).where(runs["optimum"].notna(), runs["best"])
+    return text.errors_or_values(runs)
 
 
 def _measure(runs: pd.DataFrame) -> str:
@@ -143,8 +143,7 @@ def _notes(results: ComparisonResults, labels: list[str]) -> list[str]:
         )
         if len(ranks.judged(runs)) < len(runs):
             notes.append("The rows at the origin are a control, and are not counted.")
-        # The smallest corrected p-value is that of winning all n runs: comparisons * 2 / 2**n.
-        needed = 1 + math.floor(math.log2(2 * (len(labels) - 1) / ranks.ALPHA))
+        needed = ranks.fewest_runs(len(labels) - 1)
         if sizes.min() < needed:
             notes.append(f"The tests can show no difference with fewer than {needed} runs on a problem.")
     if "optimum" in runs and (runs["optimum"].notna() & (runs["error"] <= TARGETS[-1])).any():

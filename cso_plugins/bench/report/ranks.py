@@ -107,6 +107,11 @@ def signed_rank_sum(differences: pd.Series) -> float:
     return float((np.sign(differences) * differences.abs().where(differences != 0).rank()).sum())
 
 
+def fewest_runs(comparisons: int) -> int:
+    """The runs that a significant result needs. Winning all n gives the least corrected p, comparisons * 2 / 2**n."""
+    return 1 + int(np.log2(2 * comparisons / ALPHA))
+
+
 def holm(p: Array) -> Array:
     order = np.argsort(p)
     corrected = np.empty(len(p))

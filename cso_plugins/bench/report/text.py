@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cso_plugins.bench.problem import TARGETS
-from cso_plugins.bench.report.ranks import ALPHA, judged, summarize
+from cso_plugins.bench.report.ranks import fewest_runs, judged, summarize
 
 UNSHIFTED = "The functions are not shifted, which favours algorithms that are drawn to the origin."
 UNFINISHED = "Unfinished"
@@ -85,8 +85,7 @@ def cautions(runs: pd.DataFrame) -> list[str]:
     if "hypervolume" in runs and (runs.groupby("problem")["hypervolume"].max() == 0).any():
         found.append("On some problems no run came near enough to the front to have a hypervolume; raise the budget.")
     algorithms = runs["algorithm"].nunique()
-    # The smallest corrected p-value is that of one algorithm winning all n runs: pairs * 2 / 2**n.
-    needed = 1 + math.floor(math.log2(max(algorithms * (algorithms - 1), 1) / ALPHA))
+    needed = fewest_runs(max(algorithms * (algorithms - 1) // 2, 1))
     if algorithms > 1 and len(runs) < needed * algorithms:
         found.append(f"The tests can show no difference with fewer than {needed} runs per algorithm.")
     if (runs["status"] != "ok").any():
@@ -129,12 +128,14 @@ def ranked_table(runs: pd.DataFrame, notes: Sequence[str]) -> str:
     ).rstrip()
 
 
+def errors_or_values(runs: pd.DataFrame) -> pd.Series:
+    """Each run's error, down to the last target, or its best value where the optimum is unknown."""
+    return runs["error"].clip(lower=TARGETS[-1]).where(runs["optimum"].notna(), runs["best"])
+
+
 def medians(runs: pd.DataFrame, order: pd.Index) -> dict[str, list[tuple[str, bool]]]:
     """Per problem, each algorithm's median result as text, and whether it is the best."""
-    if "hypervolume" in runs:
-        values, sign = -runs["hypervolume"], -1
-    else:
-        values, sign = runs["error"].clip(lower=TARGETS[-1]).where(runs["optimum"].notna(), runs["best"]), 1
+    values, sign = (-runs["hypervolume"], -1) if "hypervolume" in runs else (errors_or_values(runs), 1)
     middle = values.fillna(np.inf).groupby([runs["problem"], runs["algorithm"]]).median().fillna(np.inf)
     table = middle.unstack().loc[runs["problem"].unique(), order]
     return {str(problem): _cells(row, sign) for problem, row in table.iterrows()}
