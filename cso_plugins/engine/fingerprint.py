@@ -5,6 +5,7 @@ shared and on how pandas has laid out its blocks, and it knows a function by its
 """
 
 import copyreg
+import dis
 import functools
 import hashlib
 import inspect
@@ -36,6 +37,8 @@ _SAMPLE = 10_000
 # A longer text ends in a digest, and a longer container does not name its parts.
 _LONGEST = 200
 _MOST_NAMED_PARTS = 1000
+# A longer list of scalars is read in one piece, which is faster.
+_LONGEST_ITEMISED = 4
 
 _SCALARS = {type(None), bool, int, float, complex, str, bytes}
 # The objects of these packages, such as locks, pools and loggers, hold no data of a problem.
@@ -177,7 +180,8 @@ class _Walk:
         if kind in _SCALARS:
             self._spend(sys.getsizeof(value))
             return digest(marshal.dumps(value, 2))  # That version does not record which objects are shared.
-        if kind in (list, tuple) and len(value) > _LONGEST and _SCALARS.issuperset(map(type, value)):
+        is_long = kind in (list, tuple) and len(value) > (_LONGEST if self._outline else _LONGEST_ITEMISED)
+        if is_long and _SCALARS.issuperset(map(type, value)):
             self._spend(2 * sum(map(sys.getsizeof, value)))
             return digest(marshal.dumps(value, 2))
         if kind in (list, tuple, set, frozenset) or isinstance(value, MappingView):
@@ -209,7 +213,7 @@ class _Walk:
 
 
 def _parts_of_table(value: Any) -> Parts | None:
-    """A sparse matrix, a pandas object or a tensor as arrays. Their own attributes hold caches and addresses."""
+    """A sparse matrix, a pandas object, a k-d tree or a tensor as arrays, without its caches and addresses."""
     kind = type(value)
     if hasattr(kind, "tocoo"):
         entries = value.tocoo()
@@ -217,7 +221,10 @@ def _parts_of_table(value: Any) -> Parts | None:
     if _package_of(kind) == "pandas" and hasattr(kind, "__array__"):
         columns = (column for _, column in value.items()) if value.ndim == 2 else [value]
         parts = itertools.chain(getattr(value, "axes", []), columns)
-        return _items(np.asarray(getattr(part, "values", part)) for part in parts)
+        # Times with a zone would otherwise become an object each.
+        return _items(np.asarray(part, "datetime64[ns]" if part.dtype.kind == "M" else None) for part in parts)
+    if hasattr(kind, "query_ball_point"):
+        return _items([value.data])
     if hasattr(kind, "__dlpack__"):
         return _items([np.asarray(value.detach().cpu() if hasattr(kind, "detach") else value)])
     return None
@@ -283,11 +290,13 @@ def _parts_of_function(function: FunctionType) -> Parts:
     code, held = function.__code__, {}
     # A library's globals hold its caches and its other functions, and no data of a problem.
     if not _is_library(function.__globals__.get("__name__")):
-        used = set(_names_in(code))
+        steps = list(_steps_of(code))
+        used = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
         held = {name: function.__globals__[name] for name in used & function.__globals__.keys()}
         for name, module in list(held.items()):
             if isinstance(module, ModuleType) and not _is_library(module.__name__):
-                held |= {f"{name}.{key}": vars(module)[key] for key in used & vars(module).keys()}
+                held |= {f"{name}.{key}": vars(module)[key] for key in attributes & vars(module).keys()}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # The enclosing function has not given this variable a value yet.
             held[name] = cell.cell_contents
@@ -295,11 +304,11 @@ def _parts_of_function(function: FunctionType) -> Parts:
     return _attributes(vars(function) | held | own)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _steps_of(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):  # an inner function, or a comprehension
-            yield from _names_in(constant)
+            yield from _steps_of(constant)
 
 
 def _parts_of_class(cls: type) -> Parts:

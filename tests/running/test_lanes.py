@@ -12,6 +12,8 @@ import pytest
 
 from cso_plugins.running.evaluating.lanes import LaneDied, Lanes, LaneSettings
 
+pytestmark = pytest.mark.slow
+
 
 def lanes(method="fork", initializer=None, initargs=(), most_calls=None):
     return closing(Lanes(LaneSettings(multiprocessing.get_context(method).Process, initializer, initargs, most_calls)))

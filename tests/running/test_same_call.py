@@ -23,7 +23,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import sparse, stats
+from scipy import sparse, spatial, stats
 from scipy.optimize import LinearConstraint
 from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
@@ -87,6 +87,10 @@ OBJECTS = {
     "behind a cache": lambda n: functools.lru_cache(lambda x: n),
     "class": lambda n: type("Made", (), {"size": n})(),
     "global": lambda n: eval("lambda x: [size for _ in x]", {"size": n}),
+    "tree": lambda n: spatial.KDTree(np.arange(99)[:, None] * n),
+    "kinds of columns": lambda n: pd.DataFrame(
+        {"time": pd.date_range("2020", periods=2, tz="UTC"), "kind": pd.Categorical(["p", str(n)])}
+    ),
     "shared value": lambda n: multiprocessing.Value("i", n),
     "text column": lambda n: pd.DataFrame({"text": ["p"] * 999 + [str(n)]}),
     "generator": np.random.default_rng,
@@ -169,6 +173,12 @@ def test_a_counter_or_a_cache_is_no_change_and_hides_none(path):
     with pytest.warns(UserWarning, match=r"though fun.state\['target'\] has changed\.") as caught:
         run(path, fun)
     assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match=r"type\(fun\) has changed"):
+        run(path, zero)
+
+
+def test_a_global_that_is_only_named_like_an_attribute_is_not_read():
+    assert len({fingerprint(eval("lambda x: x.size", {"size": n})).text for n in (1, 2)}) == 1
 
 
 def test_a_run_that_was_killed_knows_its_cache_too(path, tmp_path):

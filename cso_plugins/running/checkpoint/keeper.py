@@ -82,8 +82,6 @@ class Checkpoint:
         if not self._unwritten or not (at_once or self.may_write):
             return
         self._writes += 1
-        if self._writes == 1:  # A kill would leave no other chance to learn what the function changes.
-            self._next_save = 0.0 if self._note_changed_arguments() else self._next_save
         overgrown = self.file.size > max(_MOST_GROWTH * self.file.first_size, _SMALL_FILE_BYTES)
         if time.monotonic() >= self._next_save or (overgrown and not self._saving_fails):
             self.save(jobs)
@@ -92,6 +90,8 @@ class Checkpoint:
                 self._warn_of_loss(error)
             else:
                 self.save(jobs)
+        if self._writes == 1 and self._note_changed_arguments():  # A kill would leave no later chance to note them.
+            self.save(jobs)
 
     def save(self, jobs: JobTracker) -> None:
         """Write the whole run, unless it was interrupted in the middle of a change.

@@ -71,7 +71,8 @@ class CallArguments:
         objects = {"fun": self.functions.fun, "args": self.functions.args, "bounds": self.choices}
         for each in self.functions.constraints:
             objects |= {each.name: each.function, f"{each.name}['args']": each.args}
-        objects |= {"x0": self.x0, "init_bounds": self.init_bounds}
+        # A function and an object have no parts in common, by which to tell them apart if both keep a counter.
+        objects |= {"type(fun)": type(self.functions.fun).__name__, "x0": self.x0, "init_bounds": self.init_bounds}
         found = [fingerprint(value, name) for name, value in objects.items()]
         return CallDescription(
             {name: fingerprint(value, outline=True).text for name, value in self.essentials().items()},
