@@ -160,14 +160,17 @@ def _is_stationary(seen: Observations, quiet: int) -> bool:
 
 
 def _is_vertex(seen: Observations) -> bool:
-    """Whether the values nearby lie on a bowl whose lowest point is the result. One step can land on it."""
+    """Whether the values nearby lie on a quadratic whose lowest point is the result. One step can land on it."""
     near = seen.quadratic_near_best()
     tolerance = _EXACT * seen.value_scale + ROUNDING * abs(seen.best_values.item())
     if near is None or not near.surface.error <= tolerance:
         return False
     curvatures, axes = np.linalg.eigh(near.surface.hessian)
-    newton_gain = ((near.surface.gradient @ axes) ** 2 / curvatures).sum() / 2
-    return bool(curvatures[0] > 0 and newton_gain <= tolerance)
+    slopes = np.abs(near.surface.gradient @ axes)
+    # The gain is sought along each axis, no further than the points extend, since some axes may be flat.
+    steps = np.where(curvatures > slopes, slopes / curvatures, 1)
+    gain = steps @ (slopes - curvatures * steps / 2)
+    return bool(gain <= tolerance and np.ptp(seen.rows.values[near.rows, 0]) > 0)
 
 
 def _describe_front(seen: Observations) -> list[str]:
