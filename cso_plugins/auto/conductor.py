@@ -5,16 +5,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cso_plugins.auto import plan
 from cso_plugins.auto.evidence import AutoSettings, Evidence
 from cso_plugins.auto.ledger import Ticket
 from cso_plugins.auto.mode import Mode, Results
-from cso_plugins.auto.modes import build_modes
-from cso_plugins.auto.scheduler import Scheduler
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.findings import Findings
 from cso_plugins.engine.run import Run
+from cso_plugins.engine.stateful import Stateful
 from cso_plugins.engine.strategy import Strategy
+
+
+class Scheduler(Stateful):
+    """The turn goes to the mode that is furthest behind its share (stride scheduling; Waldspurger and Weihl 1995).
+
+    A mode counts as behind by its share of the next `look_ahead` evaluations too. So a small share builds up before
+    its mode spends a whole round.
+    """
+
+    def __init__(self, n_modes: int, look_ahead: int) -> None:
+        self.owed, self.look_ahead = [0.0] * n_modes, look_ahead
+
+    def choose(self, weights: dict[int, float]) -> int:
+        ahead = self.look_ahead / sum(weights.values())
+        return max(weights, key=lambda mode: self.owed[mode] + ahead * weights[mode])
+
+    def charge(self, mode: int, cost: int, weights: dict[int, float]) -> None:
+        total = sum(weights.values())
+        for other, weight in weights.items():
+            self.owed[other] += cost * weight / total
+        self.owed[mode] -= cost
 
 
 class Conductor(Strategy):
@@ -29,10 +50,11 @@ class Conductor(Strategy):
         self.run = run
         self.evidence = Evidence(run, x, scores, settings)
         self.ledger = self.evidence.ledger
-        self.modes = build_modes(self.evidence)
+        self.modes = plan.build_modes(self.evidence)
+        self.ledger.begin(len(self.modes))
         self.adopters = [mode for mode in self.modes if mode.adopts]
-        # Gains are compared within epochs of 20 + 5d evaluations, which is a few generations or descent steps.
-        self.scheduler = Scheduler(len(self.modes), epoch=20 + 5 * run.space.dim)
+        # 20 + 5d evaluations are a few generations, or a few steps of a descent.
+        self.scheduler = Scheduler(len(self.modes), look_ahead=20 + 5 * run.space.dim)
         self.round: list[Ticket] = []
         self.latest: list[Ticket] = []
 
@@ -69,7 +91,7 @@ class Conductor(Strategy):
             self._settle(tickets, np.array([ticket.x for ticket in tickets]), x, scores)
 
     def receive_by_id(self, ids: Array, proposed: Array, x: Array, scores: Array) -> None:
-        self._settle([self.ledger.out.get(id_) for id_ in ids.tolist()], proposed, x, scores)
+        self._settle([self.ledger.claim(id_) for id_ in ids.tolist()], proposed, x, scores)
 
     def adopt(self, x: Array, scores: Array) -> None:
         self._settle([None] * len(x), x, x, scores)
@@ -83,6 +105,10 @@ class Conductor(Strategy):
     def labels(self) -> list[str]:
         return [self.modes[ticket.request.mode].label for ticket in self.round]
 
+    def label_of_stray(self, id_: int) -> str:
+        mode = self.ledger.mode_of(id_)
+        return "start" if mode is None else self.modes[mode].label
+
     def findings(self) -> Findings:
         return self.evidence.findings()
 
@@ -91,6 +117,7 @@ class Conductor(Strategy):
         """`n` tickets, or with 0 the whole of the next proposal. `idle` workers are waiting for a point."""
         ledger = self.ledger
         self.evidence.clock.update()
+        self.evidence.is_finishing = plan.is_finishing(self.evidence)
         ledger.give_up_overdue()
         self._deliver()
         while len(ledger.queue) < max(n, 1):
@@ -100,17 +127,17 @@ class Conductor(Strategy):
 
     def _enqueue_proposal(self, idle: int) -> None:
         open_rows = self.ledger.open_rows
-        claims = {
-            index: claim
-            for index, mode in enumerate(self.modes)
-            if not (mode.stepwise and open_rows[index]) and (claim := mode.claim())
+        ready = {
+            type(mode): mode for mode in self.modes if not (mode.stepwise and open_rows[mode.index]) and mode.is_ready
         }
-        index = self.scheduler.choose(claims)
+        weights = {mode.index: weight for mode, weight in plan.weigh(self.evidence, ready).items()}
+        weights = weights or {self.modes[-1].index: 1.0}
+        index = self.scheduler.choose(weights)
         mode = self.modes[index]
         x, notes = mode.propose(idle)
         if np.isnan(x).any():
             x = self._without_nan(x, mode)
-        self.scheduler.charge(index, len(x))
+        self.scheduler.charge(index, len(x), weights)
         self.ledger.enter(index, x, notes, mode.stepwise)
 
     def _without_nan(self, x: Array, mode: Mode) -> Array:
@@ -132,12 +159,10 @@ class Conductor(Strategy):
                 sources[row] = mode = self.modes[ticket.request.mode]
                 informative = self.ledger.settle(ticket, x[row], scores[row], failed[row], altered[row])
                 for_models[row] = informative and mode.feeds_surrogates
-        gain = self.evidence.observe(points, scores, for_models)
-        if gain and (finder := tickets[ranking.best(scores)]):
-            self.scheduler.reward(finder.request.mode, gain)
+        self.evidence.observe(points, scores, for_models)
         for mode in self.adopters:
             if rows := [row for row, source in enumerate(sources) if source is not mode]:
-                mode.adopt(Results(points[rows], scores[rows], [sources[row] for row in rows]))
+                mode.adopt(Results(points[rows], scores[rows], ()))
         self._deliver()
         if self.run.noisy and self.run.n_objectives == 1:
             _, believed, estimate = self.evidence.believed()

@@ -58,6 +58,7 @@ class TicketLedger(Stateful):
         self.run = run
         self.queue: list[Ticket] = []
         self.out: dict[int, Ticket] = {}
+        self.lost: dict[int, int] = {}  # the mode of each id that was given up, and may yet come back
         self.ready: list[tuple[Request, int]] = []
         self.open_rows: list[int] = []  # for each mode, its points that are not settled yet
         self.mishaps = {"failed": Mishaps(), "altered": Mishaps()}
@@ -84,10 +85,20 @@ class TicketLedger(Stateful):
         for id_, ticket in enumerate(tickets, first_id):
             ticket.id, self.out[id_] = id_, ticket
 
+    def mode_of(self, id_: int) -> int | None:
+        """None for a point that was handed out before the modes began."""
+        return self.out[id_].request.mode if id_ in self.out else self.lost.get(id_)
+
+    def claim(self, id_: int) -> Ticket | None:
+        """The ticket of a point that has come back, unless it was given up."""
+        self.lost.pop(id_, None)
+        return self.out.get(id_)
+
     def settle(self, ticket: Ticket, x: Array, score: Array, failed: bool, altered: bool) -> bool:
         """Take a result, or queue a retry. Returns False for a retried failure, which the models should not see."""
         if ticket.id is not None:
             if self.out.pop(ticket.id, None) is None:  # it was given up while its round was open
+                self.lost.pop(ticket.id, None)
                 return True
             self.latest_back = max(self.latest_back, ticket.id)
         whole = ticket.request.whole
@@ -103,6 +114,7 @@ class TicketLedger(Stateful):
     def give_up_overdue(self) -> None:
         oldest = self.latest_back - _OVERDUE * self.run.parallel
         while self.out and ((id_ := next(iter(self.out))) < oldest or len(self.out) > _MOST_OUT):
+            self.lost[id_] = self.out[id_].request.mode
             self.give_up(self.out.pop(id_))
 
     def give_up(self, ticket: Ticket) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from cso_plugins.auto.evidence import Evidence
-from cso_plugins.auto.scheduler import Claim
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.stateful import Stateful
 
@@ -45,9 +44,10 @@ class Mode(Stateful, ABC):
     def suits(cls, evidence: Evidence) -> bool:
         """Whether it can work on this kind of problem at all."""
 
-    @abstractmethod
-    def claim(self) -> Claim | None:
-        """Its claim on the next evaluations, or None while it has nothing to do."""
+    @property
+    def is_ready(self) -> bool:
+        """Whether it has a point to give. `plan.py` decides whether it is asked for one."""
+        return True
 
     @abstractmethod
     def propose(self, idle: int) -> Proposal:
@@ -57,7 +57,7 @@ class Mode(Stateful, ABC):
         """Take the results of its own proposals."""
 
     def adopt(self, results: Results) -> None:
-        """Take all other results. Each note is the mode that proposed the point, or None."""
+        """Take all other results. They have no notes."""
 
     def population(self) -> tuple[Array, Array] | None:
         """The points and scores to show as the swarm, if the mode has a population."""

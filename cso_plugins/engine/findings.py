@@ -9,11 +9,9 @@ class Findings(NamedTuple):
     """A field is None where the search has no evidence.
 
     Attributes:
-        noise: The standard deviation of a value near the best point.
         at_local_optimum: Whether a descent has found that the gradient vanishes at the best point.
         sample: Positions and scores of a bounded number of results: the first of the run, and the latest.
     """
 
-    noise: float | None = None
     at_local_optimum: bool | None = None
     sample: tuple[Array, Array] | None = None

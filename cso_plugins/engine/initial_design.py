@@ -39,6 +39,9 @@ class InitialDesign(Strategy):
     def labels(self) -> list[str]:
         return ["start"]
 
+    def label_of_stray(self, id_: int) -> str:
+        return "start"
+
     def propose(self) -> Array:
         given, self.given, self.begun = self.given, self.given[:0], True
         lacking = max(0, self.size - len(self.x) - len(given))

@@ -121,7 +121,8 @@ class Rounds(Stateful):
         """The mode that made each of the points that are out."""
         current, names = self.round, self.strategy.labels()
         rows = {} if current is None else dict(enumerate(current.rows.tolist(), current.first_id))
-        return [names[min(rows[id_], len(names) - 1)] if id_ in rows else "spare" for id_ in ids.tolist()]
+        stray = self.strategy.label_of_stray
+        return [names[min(rows[id_], len(names) - 1)] if id_ in rows else stray(id_) for id_ in ids.tolist()]
 
     def locate(self, ids: Array) -> slice | Array:
         """Which ids belong to the open round, as a mask. Raises ValueError unless all the others are strays.

@@ -65,6 +65,10 @@ class Strategy(Stateful, ABC):
         """For pictures: the mode that made each row of the latest round, or one name for all its rows."""
         return ["seeking"]
 
+    def label_of_stray(self, id_: int) -> str:
+        """The same for a point that is out, and belongs to no open round."""
+        return "spare"
+
     def findings(self) -> Findings:
         """What the search has learned about the problem, for the summary of a run."""
         return Findings()

@@ -150,10 +150,6 @@ class Posterior:
     def __init__(self, model: GaussianProcess, known: Array, y: Array) -> None:
         self.model, self.known = model, known
         self.whitener = _whitener(model.covariance(known, known), model.noise)
-        self.take(y)
-
-    def take(self, y: Array) -> None:
-        """Other values at the same points, which costs little."""
         n = len(y)
         white_y, white_ones = self.whitener[:n, :n] @ y, self.whitener[:n, :n].sum(axis=1)
         self.level = white_ones @ white_y / (white_ones @ white_ones)

@@ -82,7 +82,7 @@ class Warp(Stateful):
         """T'(value) / T'(base)."""
         if not (self.covers(base) and self.covers(value)):
             return 1.0
-        log_ratio = math.log(abs(value - self.pole)) - math.log(abs(base - self.pole))
+        log_ratio = math.log(min(max(float(value - self.pole) / float(base - self.pole), 1e-300), 1e300))
         return math.exp(min(max(self.exponent * log_ratio, -50), 50))
 
     def residual(self, equation: WarpEquation) -> float:

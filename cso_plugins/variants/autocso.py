@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from cso_plugins.auto.acquisition.improvement import rough_allowance
+from cso_plugins.auto import plan
 from cso_plugins.auto.conductor import Conductor
 from cso_plugins.auto.evidence import AutoSettings
-from cso_plugins.auto.modes import LABELS
+from cso_plugins.auto.plan import LABELS
 from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.run import Run
@@ -30,7 +30,7 @@ def _check_pop_size(name: str, value: Any) -> int:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class AutoCSO(Variant):
-    """Our own hybrid, with nothing to tune: modes that learn as they go share the budget by their gains."""
+    """Our own hybrid, with nothing to tune: modes that learn as they go share the budget."""
 
     multi_objective: ClassVar[bool] = True
     plans_by_time: ClassVar[bool] = True
@@ -60,13 +60,7 @@ class AutoCSO(Variant):
         return self.archive_size
 
     def first_size(self, run: Run) -> int:
-        """Size of the initial design: 4 orders, 2 points if a Gaussian process follows, otherwise 5 + min(d, 25)."""
-        size = 5 + min(run.space.dim, 25)
-        if run.space.orders:
-            size = 4
-        elif "stalking" not in self.without and rough_allowance(run, run.budget or 0) > 2 * size:
-            size = 2
-        return self._pop_size or max(size, run.workers)
+        return self._pop_size or max(plan.first_size(run, tuple(self.without)), run.workers)
 
     def start(self, run: Run, x: Array, scores: Array) -> Strategy:
         return Conductor(run, x, scores, AutoSettings(self, self._pop_size, tuple(self.without)))

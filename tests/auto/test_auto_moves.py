@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from cso_plugins import Categorical, Integer
+from cso_plugins.auto.methods.cma_es.distribution import Cma, orthogonal_normals
+from cso_plugins.auto.methods.cma_es.pbil import Pbil
 from cso_plugins.engine.space import Space
 from cso_plugins.models import line_search, quadratic, response_surface, variation
-from cso_plugins.models.cma import Cma, orthogonal_normals
-from cso_plugins.models.pbil import Pbil
 from cso_plugins.models.regression import Encoding, GaussianProcess, log_expected_improvement
 
 

@@ -9,8 +9,8 @@ from pymoo.problems import get_problem
 from scipy import stats
 
 from cso_plugins import Binary, Categorical, Integer, Real, Swarm, minimize
-from cso_plugins.auto.modes import LABELS
-from cso_plugins.auto.scheduler import URGENT, Claim, Scheduler
+from cso_plugins.auto.conductor import Scheduler
+from cso_plugins.auto.plan import LABELS
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-4, 6)] * 5
@@ -95,21 +95,14 @@ def test_an_unknown_mode_is_refused(without):
         Swarm(BOX, without=without)
 
 
-def test_the_ratio_follows_claims_and_then_gains():
-    def share_of_b(gain):
-        scheduler, turns = Scheduler(2, epoch=20), []
-        for _ in range(2000):
-            turns.append(mode := scheduler.choose({0: Claim(3.0), 1: Claim(1.0)}))
-            scheduler.charge(mode, 1)
-            scheduler.reward(mode, gain * mode)
-        return np.mean(turns)
-
-    assert share_of_b(0) == pytest.approx(0.25, abs=0.01)
-    assert share_of_b(1e-30) == share_of_b(1e30) == pytest.approx(0.5, abs=0.02)
-
-
-def test_a_higher_priority_comes_first_whatever_the_weights():
-    assert Scheduler(2, epoch=20).choose({0: Claim(1e6), 1: Claim(1e-6, URGENT)}) == 1
+@pytest.mark.parametrize("costs", [(1, 1), (1, 12), (7, 2)])
+def test_evaluations_are_shared_by_weight_whatever_the_size_of_the_rounds(costs):
+    scheduler, weights, spent = Scheduler(2, look_ahead=20), {0: 3.0, 1: 1.0}, [0, 0]
+    for _ in range(2000):
+        mode = scheduler.choose(weights)
+        scheduler.charge(mode, costs[mode], weights)
+        spent[mode] += costs[mode]
+    assert spent[1] / sum(spent) == pytest.approx(0.25, abs=0.01)
 
 
 # The plateaus are not round in decimals, since the digits of printed values are read, and a scale changes those.

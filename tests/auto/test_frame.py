@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 from cso_plugins import Binary, Permutation, Swarm, minimize
-from cso_plugins.auto import modes
+from cso_plugins.auto import plan
+from cso_plugins.auto.methods.cma_es import RestartedCma
+from cso_plugins.auto.methods.exploration import Middle
 from cso_plugins.auto.mode import Proposal
-from cso_plugins.auto.modes import LABELS
-from cso_plugins.auto.modes.cma_es import RestartedCma
-from cso_plugins.running import stopping
+from cso_plugins.auto.plan import LABELS
+from cso_plugins.running.arguments import stopping
+from cso_plugins.running.evaluating import sequential
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-4, 6)] * 3
@@ -48,7 +50,6 @@ WORK = {
     "stalking": (BOX, valley, {"budget": 25}, ()),
     "pouncing": (BOX, valley, {"budget": 150}, ()),
     "sweeping": (BOX, bowl, {"budget": 100}, ()),
-    "tracing": (BOX, valley, {"budget": 2400}, ()),
     "prowling": ([Binary()] * 20, lambda x: x.sum(axis=1), {"budget": 200}, ()),
     "zooming": (BOX, valley, {"budget": 250, "x0": CENTRE + 1e-5}, ()),
     "exploring": (BOX, lambda x: np.minimum(bowl(x), 9), {"budget": 60}, ()),
@@ -59,7 +60,7 @@ WORK = {
 }
 
 
-@pytest.mark.parametrize("label", LABELS)
+@pytest.mark.parametrize("label", WORK)
 def test_a_mode_alone_proposes_points_and_improves_on_the_start(label):
     bounds, fun, arguments, helpers = WORK[label]
     swarm = Swarm(bounds, seed=1, without=[each for each in LABELS if each not in (label, *helpers)], **arguments)
@@ -70,10 +71,42 @@ def test_a_mode_alone_proposes_points_and_improves_on_the_start(label):
     assert np.min(swarm.result.fun) < fun(points[: counts["start"]]).min()
 
 
-@pytest.mark.parametrize("label", [label for label in LABELS if label != "exploring"])
+@pytest.mark.parametrize("label", [label for label in WORK if label != "exploring"])
 def test_a_mode_that_is_left_out_proposes_nothing(label):
     bounds, fun, arguments, _ = WORK[label]
     assert not drive(Swarm(bounds, seed=1, without=label, **arguments), fun)[0][label]
+
+
+def test_every_released_label_is_still_accepted():
+    assert set(LABELS) == {*WORK, "tracing"}
+    plain, without = (drive(Swarm(BOX, seed=1, budget=60, without=each), valley)[1] for each in ((), "tracing"))
+    assert plain.tolist() == without.tolist()
+
+
+@pytest.mark.parametrize("label", WORK)
+def test_with_workers_every_point_names_its_mode_for_as_long_as_it_is_out(label):
+    bounds, fun, arguments, helpers = WORK[label]
+    without = [each for each in LABELS if each not in (label, *helpers)]
+    swarm = Swarm(bounds, seed=1, workers=4, without=without, **arguments)
+    rng, out, named = np.random.default_rng(1), [], {}
+    while not swarm.done:
+        out.append(batch := swarm.ask(1))
+        (named[batch.ids[0]],) = swarm.modes(batch.ids)
+        if len(out) > 5:  # the second and the tenth point never come back
+            batch = out.pop(rng.choice([row for row, each in enumerate(out) if each.ids[0] not in (1, 9)]))
+            swarm.tell(batch.ids, fun(batch.x))
+    assert label in set(named.values()) <= {"start", *LABELS}
+    assert [swarm.modes(batch.ids)[0] for batch in out] == [named[batch.ids[0]] for batch in out]
+
+
+def test_a_side_job_keeps_its_share_while_a_search_leads(monkeypatch):
+    class Sampling(RestartedCma):
+        label = "sampling"
+
+    monkeypatch.setitem(plan.SIDE_JOBS, Sampling, lambda evidence, mode: 0.25)
+    counts, _ = drive(Swarm([(-4, 6)] * 12, seed=1, budget=1000), lambda x: (x.cumsum(axis=1) ** 4).sum(axis=1))
+    assert counts["pouncing"] > 500
+    assert 150 < counts["sampling"] < 250
 
 
 def test_without_seeking_the_end_of_a_noisy_run_is_still_resampled():
@@ -116,11 +149,10 @@ def test_the_limit_that_comes_first_sets_the_length_of_the_run():
         assert clock.length == length
 
 
-def test_differential_evolution_takes_no_large_share_of_a_plain_constrained_run():
+def test_a_cone_under_an_idle_constraint_is_solved():
     for seed in range(2):
         swarm = Swarm(BOX, seed=seed, budget=5000)
-        counts, _ = drive(swarm, lambda x: np.sqrt(bowl(x)), lambda x: x.sum(axis=1) - 10)
-        assert counts["tracing"] < 2000
+        drive(swarm, lambda x: np.sqrt(bowl(x)), lambda x: x.sum(axis=1) - 10)
         assert swarm.result.fun < 1e-12
 
 
@@ -141,7 +173,8 @@ def test_a_nan_from_a_mode_is_reported_and_replaced(monkeypatch):
         def propose(self, idle):
             return Proposal(self.evidence.space.clip(np.array([[np.nan, 1.0, 2.0]])))
 
-    monkeypatch.setattr(modes, "MODES", (Faulty,))
+    monkeypatch.setitem(plan.TURNS, Faulty, lambda evidence, mode: True)
+    monkeypatch.delitem(plan.TURNS, Middle)
     swarm = Swarm(BOX, seed=1)
     batch = swarm.ask()
     swarm.tell(batch.ids, bowl(batch.x))
@@ -153,7 +186,8 @@ def test_a_nan_from_a_mode_is_reported_and_replaced(monkeypatch):
 
 def test_decisions_are_logged_at_the_debug_level(caplog):
     with caplog.at_level(logging.DEBUG, "cso_plugins.auto"):
-        minimize(lambda x: np.sqrt(valley(x)), BOX, budget=600, seed=1, vectorized=True)
+        for seed in range(3):
+            minimize(lambda x: np.sqrt(valley(x)), BOX, budget=600, seed=seed, vectorized=True)
     assert {record.levelno for record in caplog.records} == {logging.DEBUG}
     for words in ("is smooth", "no sum", "transformed by the power 2", "A descent ends", "CMA-ES starts"):
         assert words in caplog.text
@@ -162,7 +196,8 @@ def test_decisions_are_logged_at_the_debug_level(caplog):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_timeout_times_the_end_of_a_noisy_run(monkeypatch, seed):
     rng, points = np.random.default_rng(seed), []
-    monkeypatch.setattr(stopping, "time", SimpleNamespace(monotonic=lambda: 60.0 * len(points)))
+    for module in (stopping, sequential):
+        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: 60.0 * len(points)))
 
     def slow(x):
         points.append(x.copy())

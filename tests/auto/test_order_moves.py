@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from cso_plugins.auto.orders import moves
 from cso_plugins.engine.space import Space
 from cso_plugins.engine.variables import Permutation
+from cso_plugins.models import order_moves as moves
 
 
 @pytest.mark.parametrize(

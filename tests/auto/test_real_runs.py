@@ -203,7 +203,7 @@ def test_a_sum_over_groups_is_searched_group_by_group():
         return (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=(1, 2))
 
     with_it, without = (
-        np.median([run(fun, [(-4, 6)] * 6, budget=4000, seed=seed, without=left_out).fun for seed in SEEDS])
+        np.median([run(fun, [(-4, 6)] * 6, budget=4000, seed=seed, without=left_out).fun for seed in range(7)])
         for left_out in ([], ["sweeping"])
     )
     assert with_it < 1 < without

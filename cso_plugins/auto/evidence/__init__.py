@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from cso_plugins.auto.evidence.belief import Belief
 from cso_plugins.auto.evidence.clock import Clock
-from cso_plugins.auto.evidence.history import RecentResults
 from cso_plugins.auto.evidence.landscape import Landscape
-from cso_plugins.auto.evidence.noise import NoiseModel
+from cso_plugins.auto.evidence.noise import Belief, NoiseModel
 from cso_plugins.auto.evidence.scale import Scale
 from cso_plugins.auto.evidence.warp import WarpEstimator
 from cso_plugins.auto.ledger import TicketLedger
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.findings import Findings
-from cso_plugins.engine.ranking import VALUE, VIOLATION
+from cso_plugins.engine.ranking import VALUE
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.engine.strategy import Variant
@@ -23,9 +21,27 @@ from cso_plugins.models.resolution import Resolution
 # The spread is taken from this many first distinct values, since later ones lie ever closer together.
 _SPREAD_VALUES = 6
 # Values count as coarse if their relative error is above this.
-COARSE = 1e-12
+_COARSE = 1e-12
 # The distance, in units, at which results differ by about one spread.
 _SPREAD_DISTANCE = 0.1
+# The most results that the models keep. More average more noise away, and make every fit slower.
+_MOST_RESULTS = 1000
+# With many variables, fewer results are kept, so that they hold at most this many numbers.
+_MOST_NUMBERS = 30_000
+
+
+class RecentResults(Stateful):
+    """The latest results, from which the surrogate models learn. `count` is the number that it has ever been given."""
+
+    def __init__(self, x: Array, scores: Array) -> None:
+        self.capacity, self.count = max(2, min(_MOST_RESULTS, _MOST_NUMBERS // x.shape[1])), 0
+        self.x, self.scores = x[:0], scores[:0]
+        self.add(x, scores)
+
+    def add(self, x: Array, scores: Array) -> None:
+        self.count += len(x)
+        self.x = np.concatenate([self.x, x])[-self.capacity :]
+        self.scores = np.concatenate([self.scores, scores])[-self.capacity :]
 
 
 class AutoSettings(Stateful):
@@ -51,6 +67,7 @@ class Evidence(Stateful):
         self.first_x, self.first_scores = x[kept], scores[kept]
         self.x, self.score = self.first_x[0], self.first_scores[0]
         self.clock = Clock(run)
+        self.is_finishing = False  # the plan decides this
         self.ledger = TicketLedger(run)
         self.history = RecentResults(self.first_x[::-1], self.first_scores[::-1])
         self.resolution = Resolution(self.first_scores[::-1, VALUE])
@@ -90,7 +107,7 @@ class Evidence(Stateful):
 
     def is_coarse(self, value: float) -> bool:
         """Whether a value of this size has lost digits to rounding or noise."""
-        return bool(self.value_error(value) > COARSE * abs(value))
+        return bool(self.value_error(value) > _COARSE * abs(value))
 
     def height(self, value: float) -> float:
         """Half the way from a value up to the high ones among the first values, but at least the spread."""
@@ -100,8 +117,7 @@ class Evidence(Stateful):
         """The source, point and estimated score of the result that is believed best, given the noise."""
         return self.belief.best(self.x, self.score)
 
-    def observe(self, x: Array, scores: Array, for_models: list[bool]) -> float:
-        """Take results, and return by how much the best one has improved, in spreads."""
+    def observe(self, x: Array, scores: Array, for_models: list[bool]) -> None:
         row = ranking.best(scores)
         new, old = scores[row, :2].tolist(), self.score[:2].tolist()
         if new < old:
@@ -112,16 +128,13 @@ class Evidence(Stateful):
             self.landscape.observe_scores(scores[for_models], self.score)
             if self.values_seen < _SPREAD_VALUES and new[VALUE] != old[VALUE]:
                 self._estimate_spread(self.history.scores)
-        return (
-            min(old[VIOLATION] - new[VIOLATION] or (old[VALUE] - new[VALUE]) / self.spread, 1e100) if new < old else 0
-        )
 
     def findings(self) -> Findings:
         x, scores = np.vstack([self.first_x, self.history.x]), np.vstack([self.first_scores, self.history.scores])
         rows = np.sort(np.unique(x, axis=0, return_index=True)[1])
         # With coarse or noisy values a descent cannot tell a vanishing gradient from a kink, so nothing is claimed.
         is_proven = self.at_local_optimum and not self.is_coarse(self.score[VALUE])
-        return Findings(self.noise.deviation or None, is_proven or None, (x[rows], scores[rows]))
+        return Findings(is_proven or None, (x[rows], scores[rows]))
 
     def _estimate_spread(self, scores: Array) -> None:
         halves = np.unique(without_penalties(scores[ranking.valued(scores), VALUE] / 2))  # halves cannot overflow

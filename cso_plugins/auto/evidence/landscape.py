@@ -16,6 +16,8 @@ _STEEPEST = 300.0
 _RUGGEDNESS_LEARNING = 0.25
 # The ruggedness above which descents begin to lose their share.
 RUGGED = 0.8
+# The ruggedness at which they are caught in small local optima.
+RIPPLED = 1.9
 # The interaction below which the objective is treated as a sum. Below its square, the sum counts as exact.
 NEARLY_ADDITIVE = 0.01
 
@@ -30,6 +32,8 @@ class Landscape(Stateful):
         self.plateau_share = 0.0
         # Whether one tiny step has changed the value by a small but non-zero amount, as on a continuous objective.
         self.responsive: bool | None = None
+        # Whether that step has changed nothing, as on a plateau or with rounded values.
+        self.is_stepped = False
         # Whether equal steps of some length have changed the value equally.
         self.smooth: bool | None = None
         # The share of a change in the value that a sum over single variables fails to explain.
@@ -39,10 +43,6 @@ class Landscape(Stateful):
         self.ruggedness = 0.2
         # The best score when a descent last ended at the best point, and whether the gradient vanished there.
         self.descended_to, self.stationary = [math.inf, math.inf], False
-        # The number of results when a population last converged on the best point.
-        self.converged_at = 0
-        # The runs of CMA-ES that have ended.
-        self.populations_ended = 0
 
     @property
     def has_ties(self) -> bool:
@@ -58,7 +58,7 @@ class Landscape(Stateful):
 
     def observe_step(self, step: float, change: float) -> None:
         """A tiny step, in units, has changed the value by so many spreads."""
-        self.responsive = bool(0 < change < _STEEPEST * step)
+        self.responsive, self.is_stepped = bool(0 < change < _STEEPEST * step), not change
         _log.debug("A step of %.0e of the ranges has changed the value by %.0e of its spread.", step, change)
 
     def observe_line(self, step: float, smooth: bool) -> None:
@@ -77,9 +77,3 @@ class Landscape(Stateful):
 
     def observe_descent_to_best(self, score: Array, stationary: bool) -> None:
         self.descended_to, self.stationary = score[:2].tolist(), stationary
-
-    def observe_end_of_population(self) -> None:
-        self.populations_ended += 1
-
-    def observe_convergence(self, told: int) -> None:
-        self.converged_at = told

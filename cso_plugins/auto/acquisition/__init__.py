@@ -1,1 +1,0 @@
-"""The acquisition functions of the Bayesian mode."""

@@ -1,0 +1,1 @@
+"""The search methods, each a module or a package with its helpers inside. None imports another."""

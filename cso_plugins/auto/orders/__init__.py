@@ -1,1 +1,0 @@
-"""The parts of AutoCSO's simulated annealing on permutations. `modes/annealing.py` puts them together."""
