@@ -20,7 +20,7 @@ def test_the_build_reads_the_version_from_the_package():
 
 def test_the_citation_file_and_the_table_of_releases_have_it():
     assert re.findall(r"^version: (.*)", (ROOT / "CITATION.cff").read_text("utf-8"), re.MULTILINE) == [__version__]
-    assert f"| {__version__} |" in (ROOT / "docs/saving.md").read_text("utf-8")
+    assert f"| {__version__} |" in (ROOT / "docs/formats.md").read_text("utf-8")
 
 
 def test_the_command_prints_it(capsys):

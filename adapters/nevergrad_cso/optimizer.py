@@ -71,7 +71,7 @@ class CatSwarm(CopiedDirectly, Optimizer):
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        """nevergrad's attributes as they are, and the run as data: see docs/saving.md."""
+        """nevergrad's attributes as they are, and the run as data: see docs/formats.md."""
         held = vars(self)
         run = {
             "variant": foreign.name_or_class(type(self._variant)),

@@ -38,7 +38,7 @@ class RunState(CopiedDirectly):
     _tolerance: Tolerance | None
 
     def __getstate__(self) -> dict[str, Any]:
-        """pymoo's attributes and the arguments as they are, and the run as data: see docs/saving.md."""
+        """pymoo's attributes and the arguments as they are, and the run as data: see docs/formats.md."""
         attributes = {name: value for name, value in vars(self).items() if name not in _RUN}
         run = None
         if "_swarm" in vars(self):

@@ -1,4 +1,4 @@
-"""AutoCSO beside its best peer and a saved baseline, on every kind of run. docs/results.md explains the method.
+"""AutoCSO beside its best peer and a saved baseline, on every kind of run. docs/scorecard.md explains the method.
 
 A lead or a change is positive where AutoCSO is better. The exit code is 1 if a row has failed, or has fallen by more
 than twice the standard error of its change.

@@ -1,4 +1,4 @@
-"""The record: what a run has been given and has found, in the user's terms. docs/saving.md describes each field."""
+"""The record: what a run has been given and has found, in the user's terms. docs/formats.md describes each field."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""A run as the data of a checkpoint's lines, and back. docs/parallel.md describes each field."""
+"""A run as the data of a checkpoint's lines, and back. docs/formats.md describes each field."""
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
