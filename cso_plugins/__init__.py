@@ -8,7 +8,7 @@ from cso_plugins.saving.released import serve_old_names as _serve_old_names
 from cso_plugins.swarm import Batch, Result, Swarm
 from cso_plugins.variants import VARIANTS, register_variant
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "VARIANTS",

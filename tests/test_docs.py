@@ -4,6 +4,7 @@ import importlib
 import re
 import shlex
 import sys
+import tomllib
 from pathlib import Path
 from types import ModuleType
 
@@ -97,3 +98,14 @@ def test_relative_links_lead_to_a_file_and_its_heading(page):
 def test_a_page_is_in_the_readme_and_in_the_menu_of_the_site(page):
     assert f"](docs/{page.name})" in prose(ROOT / "README.md")
     assert page.stem in (ROOT / "docs" / "index.md").read_text(encoding="utf-8").splitlines()
+
+
+def test_the_description_for_a_package_index_has_no_relative_link():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    hook = settings["tool"]["hatch"]["metadata"]["hooks"]["fancy-pypi-readme"]
+    text, end, _ = (ROOT / "README.md").read_text(encoding="utf-8").partition(hook["fragments"][0]["end-before"])
+    for substitution in hook["substitutions"]:
+        text = re.sub(substitution["pattern"], substitution["replacement"], text)
+    assert end
+    assert python_blocks(ROOT / "README.md")[0].strip() in text
+    assert not re.findall(r"\]\((?!https:)[^)]*\)", FENCE.sub("", text))
