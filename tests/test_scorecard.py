@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.scorecard import command, pages, rows, running, store
-from benchmarks.scorecard.measures import FLOOR, GAIN, HYPERVOLUME, RANK, SCORE, Estimate
+from benchmarks.scorecard.measures import EXCESS, FLOOR, GAIN, HYPERVOLUME, RANK, SCORE, Estimate
 from benchmarks.scorecard.row import FULL, QUICK, Row
 from benchmarks.scorecard.running import FinalValues
 from benchmarks.scorecard.standing import Standing, has_fallen
@@ -51,12 +51,17 @@ def test_the_measures_by_hand(measure, ours, peer):
     assert (standing.lead("peer").mean > 0) == (measure is not HYPERVOLUME)
 
 
+def test_the_excess_is_over_the_best_of_each_run_and_is_capped():
+    excesses = EXCESS.of_runs({"one": np.array([[2, 5, np.inf]]), "other": np.array([[2.1, 4, 1]])})
+    assert np.ravel(list(excesses.values())) == pytest.approx([0, 25, 100, 5, 0, 0])
+
+
 def test_a_peer_with_fewer_runs_is_set_against_the_same_runs_of_ours():
     standing = Standing(TINY, final([1, 1e-8], [5, 1e-8]), {"dear": final([1], [5])})
     assert standing.lead("dear") == (0, 0)
 
 
-@pytest.mark.parametrize("measure", [SCORE, RANK, GAIN])
+@pytest.mark.parametrize("measure", [SCORE, RANK, GAIN, EXCESS])
 def test_a_steady_loss_is_a_fall_and_a_gain_or_one_bad_run_is_not(measure):
     row, peers = replace(TINY, measure=measure), {FLOOR: final([2] * 6)}
     good, bad, unlucky = final([1] * 6), final([30] * 6), final([1] * 5 + [30])

@@ -151,7 +151,10 @@ class _Trials:
     objective: Objective
 
     def __call__(self, trial: optuna.Trial) -> list[float]:
-        (values,) = self._values([trial], self.objective.evaluate(_suggest(trial, self.objective.problem)))
+        x = _suggest(trial, self.objective.problem)
+        if self.objective.is_stopped_early(x, partial(_should_prune, trial)):
+            raise optuna.TrialPruned
+        (values,) = self._values([trial], self.objective.evaluate(x))
         if self.objective.finished:
             self.study.stop()
         return values
@@ -177,6 +180,11 @@ class _Trials:
                 for index, value in enumerate(constraints if _TRIALS_HOLD_CONSTRAINTS else ()):
                     trial.set_constraint(f"g{index}", value)
         return np.where(failed[:, None], np.nan, result.objectives).tolist()
+
+
+def _should_prune(trial: optuna.Trial, step: int, value: float) -> bool:
+    trial.report(value, step)
+    return trial.should_prune()
 
 
 def _recommended(sampler: optuna_cso.CSOSampler, study: optuna.Study, problem: Problem) -> Array | None:

@@ -54,7 +54,14 @@ def _gains(values: Table) -> Table:
     return {name: np.maximum((floor - runs) / np.abs(floor), -1) for name, runs in values.items()}
 
 
+def _excesses(values: Table) -> Table:
+    """For positive values. A run that ends at twice the least value, or higher, counts as 100%."""
+    least = np.min(list(values.values()), axis=0)
+    return {name: 100 * np.fmin(runs / least - 1, 1) for name, runs in values.items()}
+
+
 SCORE = Measure("Score", _scores)
 RANK = Measure("Mean rank", _ranks, lower_is_better=True, decimals=2)
 GAIN = Measure("Gain on random", _gains)
+EXCESS = Measure("% above the best", _excesses, lower_is_better=True, decimals=2)
 HYPERVOLUME = Measure("Hypervolume", dict)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
-from benchmarks.scorecard.measures import FLOOR, GAIN, HYPERVOLUME, RANK
+from benchmarks.scorecard.measures import EXCESS, FLOOR, GAIN, HYPERVOLUME, RANK
 from benchmarks.scorecard.row import Form, Row
 from cso_plugins.engine.checks import unknown
 
@@ -16,6 +16,7 @@ SLSQP = "engine:SLSQP"
 ARRDE = "engine:ARRDE"
 LSRTDE = "engine:L-SRTDE"
 TPE = "optuna:TPE"
+GROUPED_TPE = "optuna:TPE(multivariate=True,group=True)"
 GP = "optuna:GP"
 LENGLER = "nevergrad:DiscreteLenglerOnePlusOne"
 MIXED_GA = "pymoo:MixedVariableGA"
@@ -28,13 +29,14 @@ PACKAGES = {
     **dict.fromkeys([IPOP, LARGE_IPOP, LQ], "cma"),
     **dict.fromkeys([COBYQA, SLSQP], "scipy"),
     **dict.fromkeys([ARRDE, LSRTDE], "minionpy"),
-    **dict.fromkeys([TPE, GP], "optuna"),
+    **dict.fromkeys([TPE, GROUPED_TPE, GP], "optuna"),
     **dict.fromkeys([MIXED_GA, SMALL_MIXED_GA, ORDER_GA, NSGA, CTAEA], "pymoo"),
     LENGLER: "nevergrad",
 }
 """A peer's cached runs hold until this package's version changes."""
 SHOWN_AS = {
     LARGE_IPOP: "IPOP-CMA-ES with four times its population",
+    GROUPED_TPE: "TPE with groups",
     GP: "GPSampler",
     LENGLER: "Lengler's (1+1)",
     SMALL_MIXED_GA: "MixedVariableGA of 10",
@@ -133,6 +135,8 @@ _ALL = (
         (2, 5),
         noisy=True,
     ),
+    _sized("idle-constraint", "BBOB with a constraint that always holds", "bbob-idle", 10, 1000, (SLSQP,), (2, 5)),
+    _sized("constraints-large", "A beam, a truss and ellipsoids", "structures", 150, 6000, (SLSQP,), (1, 2), EXCESS),
     _sized("constraints-2000", "Constraints", "bbob-constrained", 5, 2000, (SLSQP,), (1, 2)),
     Row(
         "constraints-100",
@@ -187,6 +191,16 @@ _ALL = (
         noisy=True,
     ),
     Row("tuning-narrow", "Tuning in narrow ranges, 40 trials", "tuning", _study(40), (TPE,), (1, 3), RANK),
+    Row(
+        "learners",
+        "A choice of four learners, 100 trials",
+        "learners",
+        _study(100),
+        (TPE, GROUPED_TPE, FLOOR),
+        (4, 5),
+        RANK,
+    ),
+    Row("pruning", "Networks under a median pruner, 100 trials", "pruning", _study(100), (TPE, FLOOR), (5, 10), RANK),
     Row("flat", "Plateaus and penalties, 4 variables, 100 trials", "flat", _study(100), (TPE, FLOOR), (5, 10), RANK),
     Row(
         "pbo-100",

@@ -122,6 +122,17 @@ class Objective:
             raise Finished
         return result
 
+    def is_stopped_early(self, x: Array, stops: Callable[[int, float], bool]) -> bool:
+        """Show `stops` each step and value of a point's curve. A stopped point spends an evaluation for nothing."""
+        if self.problem.curve is None or self.finished:
+            return False
+        started = time.process_time()
+        curve = self.problem.curve(*self.problem.decode(x[None])[0])
+        self.seconds += time.process_time() - started
+        stopped = any(stops(step, value) for step, value in enumerate(curve[:-1]))
+        self.evaluations += stopped
+        return stopped
+
     def duration(self) -> float:
         """The time that a simulated evaluation takes: log-normal, with a mean of 1."""
         return self._times.lognormal(-(_TIME_SPREAD**2) / 2, _TIME_SPREAD)

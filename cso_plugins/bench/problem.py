@@ -107,6 +107,8 @@ class Problem:
     """For a variable that does not always matter: an earlier variable, and the choice of it at which it does."""
     sample: Callable[[Array, np.random.Generator], Any] | None = None
     """For a problem with noise of its own: what an evaluation gives. `function` is then the true value."""
+    curve: Callable[..., Sequence[float]] | None = None
+    """For a training that may be stopped early: from the variables' values, the value after each of its steps."""
     penalised: bool = False
     """Scored by COCO's rule: an infeasible point counts as its value, or the optimum if higher, plus its violation."""
     good_at_origin: bool = False

@@ -4,6 +4,7 @@ import cocoex
 import ioh
 import minionpy
 import numpy as np
+import optuna
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,6 +23,7 @@ from cso_plugins.bench.comparison.suites.tuning import NOISY_TUNING
 from cso_plugins.bench.hosts.registry import host_names
 from cso_plugins.bench.problem import Coding
 from cso_plugins.bench.report import text
+from cso_plugins.bench.runs.job import solve
 from cso_plugins.engine.variables import Permutation
 from cso_plugins.problems import make_order_problem
 
@@ -154,6 +156,29 @@ def test_a_cluster_relaxes_from_its_known_shape_to_its_optimum(atoms, rings):
     assert problem.function(np.zeros((1, problem.dim))) == np.inf
 
 
+def test_an_idle_constraint_changes_neither_the_problem_nor_the_seeds():
+    free, idle = (compare("pymoo:DE(pop_size=5)", f"{name}:3,8", instances="1-2") for name in ("bbob", "bbob-idle"))
+    assert idle["error"].tolist() == free["error"].tolist()
+    problem = FAMILIES["bbob-idle"].make(1, 1, 3)
+    assert (problem.function(problem.bounds.T)[:, 1] < 0).all()
+
+
+@pytest.mark.parametrize("name", FAMILIES["structures"].members)
+def test_a_structure_s_constraints_bind_and_no_violation_pays(name):
+    problem = FAMILIES["structures"].make(name, 1, 50)
+    limits = {"type": "ineq", "fun": lambda x: -problem.function(x[None])[0, 1:]}
+    best = minimize(
+        lambda x: problem.function(x[None])[0, 0],
+        np.full(50, 0.5),
+        bounds=problem.bounds,
+        constraints=limits,
+        options={"maxiter": 500},
+    )
+    assert limits["fun"](best.x).min() == pytest.approx(0, abs=1e-4)
+    near = problem.function(best.x * np.random.default_rng(0).uniform(0.99, 1.001, (50, 50)))
+    assert (near[:, 0] + near[:, 1:].clip(0).sum(axis=1) > best.fun).all()
+
+
 @pytest.mark.parametrize("dim", [1, 4, 20])
 @pytest.mark.parametrize(
     ("name", "least", "most"), [("plateau", 0.94, 0.98), ("rough_plateau", 0.94, 0.98), ("penalty", 0.87, 0.93)]
@@ -188,6 +213,26 @@ def test_each_instance_and_each_noisy_trial_of_hard_tuning_has_another_split():
     draws = noisy.sample(x.repeat(6, axis=0), np.random.default_rng(0))
     assert len({*fixed, *draws}) == 8
     assert min(draws) < noisy.function(x)[0] < max(draws)
+
+
+def test_a_chosen_learner_is_trained_with_its_own_settings_alone():
+    choice, svr = FAMILIES["learners"].make("diabetes", 2, 0), FAMILIES["hard-tuning"].make("svr", 2, 0)
+    x = choice.decode(np.random.default_rng(0).uniform(*choice.bounds.T, (3, choice.dim)))
+    x[:, 0] = 2
+    own = [index for index, switch in choice.only_if.items() if switch == (0, 2)]
+    assert choice.function(x) == svr.function(x[:, own])
+    assert set(choice.only_if) == set(range(1, choice.dim))
+
+
+@pytest.mark.parametrize("name", FAMILIES["pruning"].members)
+def test_a_pruned_trial_spends_an_evaluation_and_gives_no_result(name, monkeypatch):
+    studies, create = [], optuna.create_study
+    monkeypatch.setattr(optuna, "create_study", lambda **given: studies.append(create(**given)) or studies[-1])
+    found = solve(FAMILIES["pruning"].make(name, 1, 0), "random", host="optuna", budget=12, seed=1)
+    (study,) = studies
+    assert {trial.state.name for trial in study.trials} == {"COMPLETE", "PRUNED"}
+    assert (len(study.trials), found.evaluations, found.best) == (12, 12, study.best_value)
+    assert len(study.best_trial.intermediate_values) >= 5
 
 
 def test_each_instance_of_orders_is_measured_from_its_own_best():

@@ -1,6 +1,7 @@
 """BBOB's 24 functions and MA-BBOB's blends of them, from the `ioh` package, and ways to move their box."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,15 @@ def _make(number: int, instance: int, dim: int) -> Problem:
     function, box = Rebuilt(_function, (number, instance, dim)), np.tile([-_LIMIT, _LIMIT], (dim, 1))
     made = function.function
     return Problem(f"f{number} {made.meta_data.name}", function, box, made.optimum.y, instance=instance)
+
+
+def _with_idle_constraint(function: Any, x: Array) -> Array:
+    return np.column_stack([function(x), x.mean(axis=1) - 2 * _LIMIT])
+
+
+def _make_idle(number: int, instance: int, dim: int) -> Problem:
+    problem = _make(number, instance, dim)
+    return replace(problem, function=partial(_with_idle_constraint, problem.function), inequalities=1)
 
 
 def _blend(instance: int, dim: int) -> Any:
@@ -63,6 +73,9 @@ class _InUnits:
 
 
 BBOB = Family("bbob", "BBOB's noiseless functions", range(1, 25), _make, range(2, MOST_ROTATED + 1), packages=("ioh",))
+IDLE_CONSTRAINT = replace(
+    BBOB, name="bbob-idle", summary="the same, with a constraint that always holds", make=_make_idle
+)
 MA_BBOB = Family(
     "ma-bbob",
     "each instance is another blend of BBOB's functions, with its optimum anywhere",

@@ -10,13 +10,16 @@ from cso_plugins.bench.comparison.suites import (
     mixed,
     orders,
     pbo,
+    structures,
     tuning,
 )
 
 _ALL = (
     bbob.BBOB,
+    bbob.IDLE_CONSTRAINT,
     bbob.MA_BBOB,
     coco.CONSTRAINED,
+    structures.STRUCTURES,
     coco.MIXINT,
     *cec.COMPETITIONS,
     lennard_jones.CLUSTERS,
@@ -28,5 +31,7 @@ _ALL = (
     tuning.NOISY_TUNING,
     hard_tuning.HARD_TUNING,
     hard_tuning.NOISY_HARD_TUNING,
+    hard_tuning.LEARNERS,
+    hard_tuning.PRUNING,
 )
 FAMILIES = {family.name: family for family in _ALL}

@@ -4,7 +4,9 @@ Each training takes milliseconds: it has few rows, few epochs or trees, and one 
 """
 
 import warnings
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from cso_plugins.bench.comparison.suites.family import Family
 from cso_plugins.bench.comparison.suites.training import MeanError, TuningTask, fresh_seeds, load, sklearn
 from cso_plugins.bench.problem import Array, Problem
 from cso_plugins.engine.checks import require
-from cso_plugins.engine.variables import Integer, Real
+from cso_plugins.engine.variables import Categorical, Integer, Real
 
 _TRAINING_ROWS = 240
 _MOST_TEST_ROWS = 400
@@ -108,19 +110,47 @@ _TASKS = {
         {"degree": Integer(1, 3), "alpha": _decades(-6, 4), "l1_ratio": Real(0, 1), "max_iter": Integer(1, 50)},
     ),
 }
+_CLASSIFIERS = ("tree", "forest", "network", "svm")
+_LEARNERS = {
+    "digits": _CLASSIFIERS,
+    "breast_cancer": _CLASSIFIERS,
+    "diabetes": ("boosting", "regression_network", "svr", "elastic_net"),
+}
 
 
-def _test_error(name: str, point: Array, seed: int) -> float:
-    """One minus the accuracy or R² on rows that the training did not see. A seed decides the split and the training."""
-    task = _TASKS[name]
-    x, y = load(task.data)
+@contextmanager
+def _split(data: str, seed: int) -> Iterator[list[tuple[Array, Array]]]:
+    """The features and targets to train on, and those to test on. Within the block, scikit-learn is quiet."""
+    x, y = load(data)
     rows = np.random.default_rng(seed).permutation(len(y))
-    train, test = rows[:_TRAINING_ROWS], rows[_TRAINING_ROWS:][:_MOST_TEST_ROWS]
     # The checks of the input would take a good part of so short a training.
     unchecked = require("sklearn", "bench").config_context(assume_finite=True, skip_parameter_validation=True)
     with unchecked, warnings.catch_warnings(action="ignore"):
-        model = task.model(seed, **task.settings(point)).fit(x[train], y[train])
-        return 1 - float(model.score(x[test], y[test]))
+        yield [(x[part], y[part]) for part in (rows[:_TRAINING_ROWS], rows[_TRAINING_ROWS:][:_MOST_TEST_ROWS])]
+
+
+def _test_error(name: str, point: Array, seed: int, data: str = "") -> float:
+    """One minus the accuracy or R² on rows that the training did not see. A seed decides the split and the training."""
+    task = _TASKS[name]
+    with _split(data or task.data, seed) as (train, test):
+        return 1 - float(task.model(seed, **task.settings(point)).fit(*train).score(*test))
+
+
+def _error_of_chosen(data: str, point: Array, seed: int) -> float:
+    """`point` holds the choice of a learner, and then the settings of each learner in turn."""
+    names, chosen = _LEARNERS[data], int(point[0])
+    settings = np.split(point[1:], np.cumsum([len(_TASKS[name].parameters) for name in names]))
+    return _test_error(names[chosen], settings[chosen], seed, data)
+
+
+@lru_cache(maxsize=1)  # a trial asks for its curve, and then for the last value
+def _learning_curve(name: str, seed: int, *point: float) -> list[float]:
+    """A network's test error after each epoch."""
+    task = _TASKS[name]
+    model = task.model(seed, **task.settings(np.array(point)))
+    with _split(task.data, seed) as (train, test):
+        classes = {"classes": np.unique(train[1])} if name in _CLASSIFIERS else {}
+        return [1 - float(model.partial_fit(*train, **classes).score(*test)) for _ in range(model.max_iter)]
 
 
 def _make(name: str, instance: int, dim: int) -> Problem:
@@ -134,8 +164,36 @@ def _make_noisy(name: str, instance: int, dim: int) -> Problem:
     return Problem.over(_TASKS[name].variables, name, error, sample=error.sample)
 
 
+def _make_choice(data: str, instance: int, dim: int) -> Problem:
+    names = _LEARNERS[data]
+    owned = [(choice, variable) for choice, name in enumerate(names) for variable in _TASKS[name].variables]
+    variables = [Categorical(len(names)), *(variable for _, variable in owned)]
+    only_if = {index: (0, choice) for index, (choice, _) in enumerate(owned, 1)}
+    error = MeanError(_error_of_chosen, data, range(instance, instance + 1))
+    return Problem.over(variables, data, error, only_if=only_if, instance=instance)
+
+
+def _make_prunable(name: str, instance: int, dim: int) -> Problem:
+    curve = partial(_learning_curve, name, instance)
+    return Problem.over(
+        _TASKS[name].variables, name, lambda x: [curve(*point)[-1] for point in x], curve=curve, instance=instance
+    )
+
+
 _family = partial(Family, members=tuple(_TASKS), packages=("scikit-learn",))
 HARD_TUNING = _family("hard-tuning", "scikit-learn models in wide ranges, where many learn nothing", make=_make)
 NOISY_HARD_TUNING = _family(
     "noisy-hard-tuning", "the same, with a new split and training seed in each trial", make=_make_noisy, instances=False
+)
+LEARNERS = _family(
+    "learners",
+    "a choice of four scikit-learn models, each with its own settings",
+    members=tuple(_LEARNERS),
+    make=_make_choice,
+)
+PRUNING = _family(
+    "pruning",
+    "networks, whose trials optuna may prune after any epoch",
+    members=("network", "regression_network"),
+    make=_make_prunable,
 )
