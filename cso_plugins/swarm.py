@@ -200,7 +200,7 @@ class Swarm(CopiedDirectly):
         Args:
             n: Exactly this many, whatever the budget. By default, the rest of the variant's current round, cut to
                 what is left of the budget; points that are still out count as spent.
-            progress: Where schedules stand, in [0, 1], for a run that is limited by something else than evaluations.
+            progress: Where schedules stand, in [0, 1], for a run that is limited by something other than evaluations.
 
         >>> Swarm([(-5, 5)] * 3).ask(4).x.shape
         (4, 3)

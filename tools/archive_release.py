@@ -44,7 +44,7 @@ def saved_swarm(name: str) -> Iterator[Stored]:
     case, told = runs.SWARMS[name]
     arguments: dict[str, Any] = {"budget": 2000, "seed": 1, **case}
     swarm = Swarm(**arguments)
-    out = swarm.ask(1)  # It outlives its round.
+    out = swarm.ask(1)  # This point is never told, so it is still out after its round has closed.
     while swarm.nfev < told:
         batch = swarm.ask(min(4, told - swarm.nfev))
         swarm.tell(batch.ids, *runs.evaluate(name, batch.x))

@@ -108,7 +108,7 @@ def _marks_elsewhere(kernel: str) -> dict[str, list[float]]:
 
 
 def _stable_part(own: list[float], others: list[list[float]]) -> list[float]:
-    """Where the runs part, half of what they agreed on leaves room for arithmetic that was not tried."""
+    """The marks on which all runs agree, halved if they diverge, since other arithmetic may diverge sooner."""
     for index, mark in enumerate(own):
         if not all(index < len(other) and abs(other[index] - mark) <= _AGREEMENT for other in others):
             return own[: (index + 1) // 2]

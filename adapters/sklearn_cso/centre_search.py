@@ -18,11 +18,13 @@ from sklearn_cso.relocation import relocate
 from sklearn_cso.rows import Rows
 
 _BUDGET_PER_VARIABLE, _LARGEST_DEFAULT_BUDGET = 1000, 60_000
-_MOST_VARIABLES = 100  # beyond it a swarm's time is better spent on moves of whole centres
-_FIRST_CHECK = 200  # evaluations; each later check of a swarm's gain comes twice as late
+# With more coordinates than this, time is better spent on moves of whole centres than on a swarm.
+_MOST_VARIABLES = 100
+# A swarm's gain is first checked after this many evaluations, and then whenever their number has doubled.
+_FIRST_CHECK = 200
 _WORTHWHILE = 1e-4  # the relative gain from check to check that keeps a swarm going
 _SEEDED_CATS, _EVALUATIONS_PER_SEED = 30, 20
-_EVALUATIONS_PER_MOVE = 10  # of whole centres, where a budget is given
+_EVALUATIONS_PER_MOVE = 10  # A given budget allows one move of whole centres for this many evaluations.
 
 
 @dataclass

@@ -13,13 +13,16 @@ from sklearn_cso.polish import ROUGH, Partition, polish, reassign
 from sklearn_cso.rows import Rows
 
 _WORTHWHILE = 1e-4  # the relative gain that keeps the search going
-# In the work of one start of k-means: how long to go on without such a gain, and in all.
+# The search ends after the work of this many starts of k-means without such a gain, or of this many in all.
 _PATIENCE, _LONGEST = 10, 30
-_SLIGHT_WORK = 5e9  # a fraction of a second, which a small table may take however quick k-means is
-_FAILURES, _FAILURES_PER_CENTRE = 20, 20  # in a row, after which there is little left to try
-_SHARE = 0.15  # of the centres, the most that one move relocates
+# Work that is allowed beyond those limits, so that a small table is not cut short. It takes a fraction of a second.
+_SLIGHT_WORK = 5e9
+# The search also ends after this many moves in a row without such a gain, plus this many for each centre.
+_FAILURES, _FAILURES_PER_CENTRE = 20, 20
+_SHARE = 0.15  # One move relocates at most this share of the centres.
 _SETTLING = 4  # steps of descent between adding and taking away
-_SPLIT = 0.05  # of the way from a centre to a row: so near, a new centre halves the cluster
+# A centre that is meant to split a cluster starts this share of the way from the old centre to one of its rows.
+_SPLIT = 0.05
 
 
 def relocate(rows: Rows, best: Partition, start_work: float, rng: Rng, most_moves: float = math.inf) -> Partition:
@@ -68,7 +71,8 @@ def _remove(rows: Rows, partition: Partition, losses: Array, count: int) -> Part
         cheapest = np.flatnonzero(kept)[losses[kept].argmin()]
         kept[cheapest] = False
         gaps = np.where(kept, ((centres - centres[cheapest]) ** 2).sum(axis=1), np.inf)
-        losses[gaps.argmin()] = np.inf  # its neighbour looked spare only while it was there
+        # The nearest centre must stay: it was cheap to remove only while this one could take over its rows.
+        losses[gaps.argmin()] = np.inf
     orphans = np.flatnonzero(~kept[partition.labels])
     labels, squares = (kept.cumsum() - 1)[partition.labels], partition.squares.copy()
     labels[orphans], squares[orphans] = rows.nearest(centres[kept], orphans)

@@ -9,10 +9,11 @@ from scipy import sparse
 from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.problems.clustering import BLOCK, blocks, checked_weights, distances_to
 
-_CANCELLED = 1e-9  # below this share of a row's squared norm, the matrix product has lost too many digits
-# Work is counted in multiplications. These are what a distance's and a call's bookkeeping are worth.
+# A squared distance below this share of the row's squared norm has lost too many digits to cancellation.
+_CANCELLED = 1e-9
+# Work is counted in multiplications. These add the overhead of each distance, row and call; see `work_of`.
 _PER_DISTANCE, _PER_ROW, _PER_CALL = 40, 8, 1e6
-_SMALL = 2**20  # entries of a sparse table that is faster as an array
+_SMALL = 2**20  # A sparse table with up to this many entries is faster as a dense array.
 _ROWS_FOR_ORIGIN = 1000
 
 

@@ -88,7 +88,7 @@ class Scorecard:
             standing, without = self.standing(row), {label: self.final_values(row, row.ours(label)) for label in labels}
             results.append((standing, without))
             if self.stores.form is FULL:
-                self.stores.ablation.forget(row)  # Its earlier runs may be those of other code.
+                self.stores.ablation.forget(row)  # The stored runs may come from older code.
                 for label, final in {"": standing.ours, **without}.items():
                     self.stores.ablation.put(row, row.ours(label), final)
         print(tables.ablation(results))

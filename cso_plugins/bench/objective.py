@@ -12,9 +12,11 @@ from cso_plugins.bench.conditions import CLEAN, Conditions
 from cso_plugins.bench.problem import Array, Problem
 
 EQUALITY_TOLERANCE = 1e-4  # the CEC 2006 rule, which pymoo follows too
-_TIME_SPREAD = 0.5  # of the log of a simulated evaluation's time: one in twenty takes over twice the mean
+# The standard deviation of the logarithm of a simulated evaluation's time. One in twenty takes over twice the mean.
+_TIME_SPREAD = 0.5
 
-_COSTLY_SHARES = (0.25, 0.5, 1.0)  # of the budget; where a true value is a mean over many trainings, few are taken
+# Where a true value is a mean over many trainings, it is measured only at these shares of the budget.
+_COSTLY_SHARES = (0.25, 0.5, 1.0)
 
 
 class Finished(Exception):
@@ -41,7 +43,7 @@ class Evaluation(NamedTuple):
 class Objective:
     """Evaluates a problem at no more than `budget` points, whatever the algorithm asks for.
 
-    With several simulated workers the budget is their time, counted in evaluations: one who waits spends it too.
+    With several simulated workers the budget is their time, counted in evaluations: an idle worker spends it too.
     """
 
     def __init__(
@@ -201,7 +203,7 @@ def objective_for(
 
 
 class IndirectObjective(Objective):
-    """For a run in which the algorithm is told something else than the true value: one with noise, or a distorted one.
+    """For a run in which the algorithm is told something other than the true value: one with noise, or a distorted one.
 
     Once past each of `marks`, it records the true value of the algorithm's answer, which may get worse.
     """

@@ -27,14 +27,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# One description reads so many bytes of data at most, and each part of an object costs as much as so many bytes.
+# A description reads at most this many bytes. Each part of an object counts as `_BYTES_PER_PART` more.
 _MOST_BYTES = 2**30
 _BYTES_PER_PART = 2**11
 # This limit is reached only by objects whose own methods are slow.
 _MOST_SECONDS = 10
-# An array that is too large is judged by so many evenly spaced entries.
+# An array that is too large is judged by this many evenly spaced entries.
 _SAMPLE = 10_000
-# A longer text ends in a digest, and a longer container does not name its parts.
+# A text of more characters is cut, and ends in a digest. A container with more parts does not name them.
 _LONGEST = 200
 _MOST_NAMED_PARTS = 1000
 # A longer list of scalars is read in one piece, which is faster.
@@ -86,7 +86,7 @@ class _Node:
     name: str
     named: bool  # Otherwise `name` is that of an object around it.
     parts: list[tuple[str, "_Node | str"]] = field(default_factory=list)
-    own_text: str = ""  # It has the scalars among the parts, and no other part.
+    own_text: str = ""  # The text of its scalar parts alone.
     text: str = ""
 
     def join(self, deep: bool) -> str:
@@ -179,7 +179,7 @@ class _Walk:
         value, kind = node.value, type(node.value)
         if kind in _SCALARS:
             self._spend(sys.getsizeof(value))
-            return digest(marshal.dumps(value, 2))  # That version does not record which objects are shared.
+            return digest(marshal.dumps(value, 2))  # Version 2 of marshal does not record which objects are shared.
         is_long = kind in (list, tuple) and len(value) > (_LONGEST if self._outline else _LONGEST_ITEMISED)
         if is_long and _SCALARS.issuperset(map(type, value)):
             self._spend(2 * sum(map(sys.getsizeof, value)))
@@ -279,7 +279,7 @@ def _state(value: Any) -> Parts:
         return _attributes({"__name__": reduced, "__wrapped__": getattr(value, "__wrapped__", None)})
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
     if type(state) is tuple and len(state) == 2 and type(state[1]) is dict and type(state[0] or {}) is dict:
-        state = (state[0] or {}) | state[1]  # The second holds the slots.
+        state = (state[0] or {}) | state[1]  # The second dict holds the values of `__slots__`.
     if type(state) is not dict or not all(type(name) is str for name in state):
         state = {"__state__": state}
     own = {"__class__": type(value), "__args__": arguments} | state

@@ -22,7 +22,7 @@ _STREAM = 0xCA75
 _FEWEST, _MOST, _MOST_NUMBERS = 10, 100, 10_000
 # A discrete space up to this size is kept whole, so that a rebuilt search repeats no point and knows when it is done.
 SMALL_SPACE = 4096
-_SLACK = 4  # sorting waits until there are this many times too many
+_SLACK = 4  # The shortlist is sorted and cut only once it has grown to this many times its size.
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Search(Stateful):
 def check_batch(name: str, n: int, space: Space, least: int = 1) -> int:
     """A number of points that may be held at once."""
     n = limits.count(name, n, least=least)
-    if n * len(space.value_low) > limits.NUMBERS:  # spares the usual call a dict
+    if n * len(space.value_low) > limits.NUMBERS:  # Testing first saves building a dict on every call.
         limits.check({name: n, "variables": len(space.value_low)}, limits.NUMBERS)
     return n
 

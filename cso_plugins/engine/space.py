@@ -24,7 +24,7 @@ from cso_plugins.engine.variables import Binary, Categorical, Permutation, Varia
 _OPEN_END = 1e18
 # For a log variable, it is replaced by one this far away in the natural logarithm.
 _OPEN_LOG_END = 100.0
-# A wider initial range counts as this wide there, so that the square of a position stays finite.
+# In placing such a bound, the initial range counts as at most this wide, so that squared positions stay finite.
 _WIDEST_COUNTED = 1e130
 # A bound that misses a level by this share of a step still includes it, as the difference is rounding error.
 _LEVEL_TOLERANCE = 1e-9

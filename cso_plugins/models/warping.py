@@ -26,11 +26,12 @@ _REFINEMENTS = 4
 _EXACT = 0.003
 # A transformation must bring half the residuals below this share. Some transformation always helps by chance.
 _POOR = 0.3
-# The fall in the sum of the residuals' logarithms that a fitted transformation must bring, besides its best equation.
+# A transformation's evidence is how far it lowers the sum of the residuals' logarithms, leaving out the equation that
+# gains most. It needs this much to be used.
 _LEAST_EVIDENCE = 3.0
-# A pole that had to be fitted needs this much more evidence.
+# A fitted pole is one more free parameter, so this much is taken from its evidence.
 _POLE_COST = 3.0
-# A pole at 0, and the transformation in use, each need this much less.
+# This much is added to the evidence for a pole at 0, which is the usual case, and for the transformation in use.
 _PREFERENCE = 1.0
 
 
@@ -130,7 +131,8 @@ def fit_warp(equations: Sequence[WarpEquation], current: Warp) -> Warp:
     costs = [0 if warp.is_exponential else _POLE_COST if warp.pole else -_PREFERENCE for warp in warps]
     evidence = gains.sum(axis=1) - gains.max(axis=1) - costs
     eligible = (evidence > _LEAST_EVIDENCE) & (2 * (residuals < _POOR).sum(axis=1) >= len(equations))
-    if warps[-1] is current:  # it stays unless it is refuted, since most equations span too little to tell
+    # Most equations span too few values to tell transformations apart, so the one in use stays unless it is refuted.
+    if warps[-1] is current:
         evidence[-1] += _PREFERENCE
         eligible[-1] = gains[-1].sum() > -_PREFERENCE
     return warps[int(np.where(eligible, evidence, -np.inf).argmax())] if eligible.any() else Warp()

@@ -15,9 +15,9 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.variables import Real
 from cso_plugins.picture.frames import SEEKING, TRACING, Frame, evaluate
 
-_GRID = 100  # points along each side: smoother contours against calls of the function
+_GRID = 100  # The contours' points along each side. Each point costs a call of the function.
 _LEVELS = 9
-_MOST_FRAMES = 80  # in an animation: its length and size
+_MOST_FRAMES = 80  # This limits an animation's length and file size.
 _FRAME_MILLISECONDS = 250
 # Okabe and Ito's colours, and a shape for each as well, so that colour-blind readers can tell the modes apart.
 _LOOKS = {SEEKING: ("#0072b2", "o"), TRACING: ("#d55e00", "^")}

@@ -11,7 +11,7 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.swarm import Swarm
 
 SEEKING, TRACING = "seeking", "tracing"
-_FEWEST_POINTS = 12  # in a frame: a variant with shorter rounds has several in each
+_FEWEST_POINTS = 12  # A frame joins short rounds until it has this many points.
 
 
 @dataclass(frozen=True)

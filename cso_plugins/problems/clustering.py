@@ -9,8 +9,9 @@ from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array
 from cso_plugins.problems.functions import as_points
 
-BLOCK = 2**17  # numbers in a working array: this bounds memory, and keeps the work in the processor's cache
-_CANCELLED = 1e-6  # below this share of a row's squared norm, the matrix product has lost too many digits
+BLOCK = 2**17  # The most numbers in a working array. This bounds memory, and keeps the work in the processor's cache.
+# A squared distance below this share of the row's squared norm has lost too many digits to cancellation.
+_CANCELLED = 1e-6
 
 
 class ClusteringProblem:

@@ -1,4 +1,4 @@
-"""Keeps `copy` off the way that pickles take, which is slower."""
+"""Lets `copy` bypass `__getstate__`, which writes the stored format and is slower."""
 
 import copy
 from typing import Any, Self

@@ -89,7 +89,8 @@ def from_pickle(document: dict[str, Any]) -> tuple[Search, Attributes]:
             record = Record.from_data(data["record"], foreign.unwrapped(data.get("variant_class")))
             attributes = data["attributes"]
         search, notice = _resume(record, data.get("snapshot"))
-    # A pymoo result holds a swarm for each generation. The unpickler keeps `document` to its end, so one warning does.
+    # A pymoo result holds a swarm for each generation, and should warn only once. The entry in `_WARNED` lasts as long
+    # as `document`, which the unpickler keeps until it has finished.
     if notice and notice not in _WARNED:
         warnings.warn(notice, stacklevel=3)
         document["load"] = _WARNED[notice] = _Load()

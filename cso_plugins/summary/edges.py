@@ -5,11 +5,11 @@ import numpy as np
 from cso_plugins.engine.variables import Integer, Real
 from cso_plugins.summary.observations import Observations, ObservedVariable, listed
 
-# A value is on a bound within this share of its range, or within the second if no point has come closer.
+# A value is on a bound within `_ON_BOUND` of its range, or within `_NEXT_TO_BOUND` if no point has come closer.
 _ON_BOUND = 1e-9
 _NEXT_TO_BOUND = 1e-4
-# A constraint is active within this share of its typical size, or within the second if a better point that lies
-# within the given share of the ranges violates it.
+# A constraint is active within `_ON_LIMIT` of its typical size, or within `_NEXT_TO_LIMIT` if it is violated by a
+# better point within `_NEARBY` of the ranges.
 _ON_LIMIT = 1e-7
 _NEXT_TO_LIMIT = 1e-3
 _NEARBY = 0.05

@@ -25,7 +25,7 @@ def _check_modes(name: str, value: Any) -> tuple[str, ...]:
 
 
 def _check_pop_size(name: str, value: Any) -> int:
-    return limits.count(name, value, math.isqrt(limits.NUMBERS))  # members are compared in pairs
+    return limits.count(name, value, math.isqrt(limits.NUMBERS))  # A table compares all pairs of members.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -41,7 +41,7 @@ class BitCats(Cats[BCSO]):
 
     def __init__(self, options: BCSO, run: Run, x: Array, scores: Array) -> None:
         super().__init__(options, run, x, scores, options.pmo)
-        self.srd = options.pmo  # a chance, whatever the cats' spread
+        self.srd = options.pmo  # PMO is a probability, so it is not scaled to the cats' spread as SRD is.
         self.code = bits.BitCode(run.space, options.bits)
         self.v = np.zeros((len(self.x), 2, len(self.code.owner)))
 

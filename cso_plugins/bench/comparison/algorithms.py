@@ -51,7 +51,7 @@ def line_up(algorithms: object, host: str, problems: Sequence[Problem], conditio
 
 
 def check_sizes(algorithms: object) -> int:
-    """Refuse populations that no memory holds, before a host is imported. Returns the least that will take part."""
+    """Refuse oversized populations before a host is imported. Returns a lower bound on the number of algorithms."""
     specs = [spec for _, spec in labelled(algorithms)]
     for name, options in (parse_call(spec) for spec in specs if isinstance(spec, str)):
         for option in _SIZE_OPTIONS:

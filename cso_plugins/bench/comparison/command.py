@@ -73,7 +73,8 @@ def run(args: argparse.Namespace) -> int:
     if args.update and args.out is None:
         raise ValueError("--update needs the folder to be named with --out")
     plan = Plan(args.algorithms, args.problems, conditions, bounds=bounds, **settings)
-    from cso_plugins.bench.comparison.comparison import carry_out  # seconds of imports
+    # This import takes seconds, so it waits until the input has been checked.
+    from cso_plugins.bench.comparison.comparison import carry_out
 
     out = args.out or Path("cso-results") / digest(plan.settings)
     with telling_how_to_resume(out, args.overwrite):

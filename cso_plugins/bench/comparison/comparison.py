@@ -134,7 +134,7 @@ def carry_out(plan: Plan, execution: Execution, out: Path | None, overwrite: boo
         folder.write(files.CONVERGENCE, as_csv(results.convergence))
         if results.multi_objective:
             folder.write(files.FRONTS, as_csv(results.front_table()))
-        else:  # from before an update
+        else:  # Before an update, the comparison may have had several objectives.
             (folder.path / files.FRONTS).unlink(missing_ok=True)
         folder.write(REPORT, render(results))
     return results

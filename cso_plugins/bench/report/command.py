@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def show(results: "ComparisonResults", page: Path, args: argparse.Namespace) -> None:
-    from cso_plugins.bench.report import plots, text  # seconds of imports, which bad input does not wait for
+    # This import takes seconds, so it waits until the input has been checked.
+    from cso_plugins.bench.report import plots, text
 
     print(text.ranked_table(results.runs, results.notes))
     if args.per_problem:

@@ -17,7 +17,7 @@ _MOST_PROBLEMS = 12
 _MOST_CHARACTERS = 60
 _MOST_SMALLER_CHARACTERS = 72
 _CHARACTERS_AROUND_A_MEAN = 4
-# Shares of the line's width.
+# The widths of the problems' column and of all the algorithms' columns, as shares of the line's.
 _PROBLEM_WIDTH = 0.15
 _ALGORITHMS_WIDTH = 0.76
 # A longer name may be broken into lines.

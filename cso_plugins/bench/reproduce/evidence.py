@@ -66,7 +66,7 @@ def explain(
 
 
 def within_chance(paper_runs: int) -> Callable[[Row, Outcome], bool]:
-    """The verdict counts only the paper's scatter, but a rare bad run can rule a mean of ours.
+    """The verdict counts only the paper's scatter, but a rare bad run can dominate a mean of ours.
 
     Ours stands for both where the paper prints none.
     """

@@ -133,9 +133,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Reason:
-    """Why cells may differ from the paper. It covers those that match, where nothing listed matches anything.
+    """Why cells may differ from the paper.
 
-    It is given for one of them only if it passes its test there: see evidence.py.
+    It covers the cells of the listed tables, subjects and algorithms; an empty list stands for all. It is given for a
+    cell only if it passes its test there: see evidence.py.
     """
 
     text: str

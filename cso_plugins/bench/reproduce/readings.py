@@ -67,7 +67,7 @@ def one_draw_in_seeking_too(trial: Trial) -> Trial:
 
 
 def current_leader(trial: Trial) -> Trial:
-    if trial.algorithm.name == "PCSO":  # which has no option for it
+    if trial.algorithm.name == "PCSO":  # PCSO has no option `leader`.
         return replace(trial, algorithm=ForgetfulGroups(**vars(trial.algorithm)))
     return with_options(leader="current")(trial)
 

@@ -21,7 +21,8 @@ _NEVERGRAD = (
 
 
 def read_pymoo_algorithm(old: dict[str, Any]) -> dict[str, Any]:
-    if "options" not in old:  # the twin inside one of pymoo's wrappers, whose shared attributes are still being read
+    # This is the copy inside one of pymoo's wrappers. The attributes that it shares are not unpickled yet.
+    if "options" not in old:
         return {"cso_version": 2, "attributes": old, "run": None}
     attributes = _without(old, _PYMOO) | options_of(read_variant(old["options"])) | {"permutation": None}
     run = None

@@ -41,7 +41,7 @@ def read_swarm(attributes: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
     out, starts = dict(rounds.strays), vars(strategy).get("given", np.empty((0, space.dim)))
     if current is not None:
         out |= {current.first_id + slot: current.points[slot] for slot in np.flatnonzero(current.out).tolist()}
-        if type(strategy).__name__ == "Opening":  # x0 was in its round, along with random points
+        if type(strategy).__name__ == "Opening":  # Its first round held x0, along with random points.
             starts = np.vstack([current.points[current.issued :], starts])
     best = Points(run.elite_values, run.elite_scores.reshape(-1, width))
     results = best.join(*(points(*each) for each in _results(rounds, width)))

@@ -8,10 +8,13 @@ from cso_plugins.engine.arrays import Array, Rng
 from cso_plugins.engine.space import Space
 from cso_plugins.variants.moves.schedules import count
 
-# Above the usual fifth: the roulette lets cats drift to worse places, from which even a blind copy often wins.
+# The share of copies that should beat their cat. It is above Rechenberg's one fifth, because the roulette lets cats
+# drift to worse places, from which even a random copy often wins.
 _TARGET_SUCCESS = 0.35
-_TIGHT = 1e-3  # of the initial range: random cats are hardly ever this close, so a fresh run starts at SRD
-_REACH_IN_SPREADS = 2.0  # too wide a range narrows faster than too narrow a one widens
+# Cats within this share of the initial range count as gathered. Random ones hardly ever are, so they start at SRD.
+_TIGHT = 1e-3
+# Gathered cats start with steps of this many times their spread. Steps that are too long adapt faster than short ones.
+_REACH_IN_SPREADS = 2.0
 _HEADROOM, _EPSILON = 2.0**-32, 1e-300
 
 

@@ -18,7 +18,8 @@ _MIXINT = "bbob-mixint"
 class _Function:
     def __init__(self, suite: str, number: int, instance: int, dim: int) -> None:
         chosen = f"dimensions: {dim} function_indices: {number}"
-        self._suite = require("cocoex", "suites").Suite(suite, f"instances: {instance}", chosen)  # owns the problem
+        # The suite owns the problem's memory, so it must be kept alive.
+        self._suite = require("cocoex", "suites").Suite(suite, f"instances: {instance}", chosen)
         self.coco = self._suite[0]
 
     def __call__(self, x: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Tuning scikit-learn models within ranges as people first write them, in which many settings learn nothing.
+"""Tuning scikit-learn models in ranges so wide that many settings give a useless model.
 
 Each training takes milliseconds: it has few rows, few epochs or trees, and one split.
 """
