@@ -50,6 +50,7 @@ def keywords() -> str:
 def pymoo_stub() -> str:
     lines = [
         "from typing import Any, Literal\n",
+        "from pymoo.core.duplicate import DuplicateElimination",
         "from pymoo.core.repair import Repair\n",
         "from pymoo_cso.algorithm import CatSwarm",
         "from pymoo_cso.orders import Permutation\n",

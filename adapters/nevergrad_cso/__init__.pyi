@@ -49,7 +49,7 @@ BCSO: ConfiguredCSO
 MOCSO: ConfiguredCSO
 """Several objectives, by Pareto dominance and an archive (Pradhan and Panda 2012; a reconstruction)."""
 AutoCSO: ConfiguredCSO
-"""Our own hybrid, with nothing to tune: modes that learn as they go share the budget by their gains."""
+"""Our own hybrid, with nothing to tune: modes that learn as they go share the budget."""
 CQCSO: ConfiguredCSO
 """Quantum-behaved tracing, and a chaotic search after a stall (Nie, Wang and Nie 2017; a reconstruction)."""
 CrazyCSO: ConfiguredCSO

@@ -1,6 +1,7 @@
 # Written by `python -m tools.stubs` from the registry of variants. Do not edit.
 from typing import Any, Literal
 
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.repair import Repair
 
 from pymoo_cso.algorithm import CatSwarm
@@ -57,6 +58,8 @@ class CSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -109,6 +112,7 @@ class CSO(CatSwarm):
         modes: Literal["split", "both"] = "split",
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -145,6 +149,8 @@ class LocalCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -199,6 +205,7 @@ class LocalCSO(CatSwarm):
         inertia: float | tuple[float, float] = 1.0,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -237,6 +244,8 @@ class ADCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -291,6 +300,7 @@ class ADCSO(CatSwarm):
         blend: Literal["simultaneous", "in_place"] = "simultaneous",
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -320,6 +330,8 @@ class CSOM(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -362,6 +374,7 @@ class CSOM(CatSwarm):
         mr: float = 0.8,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -391,6 +404,8 @@ class CSOMTL(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -433,6 +448,7 @@ class CSOMTL(CatSwarm):
         focus: float | None = None,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -471,6 +487,8 @@ class VMCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -525,6 +543,7 @@ class VMCSO(CatSwarm):
         vibration: Literal["offset", "distance"] = "offset",
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -561,6 +580,8 @@ class ICSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -615,6 +636,7 @@ class ICSO(CatSwarm):
         radius: float = 0.1,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -652,6 +674,8 @@ class PCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -704,6 +728,7 @@ class PCSO(CatSwarm):
         inertia: float | tuple[float, float] = 1.0,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -739,6 +764,8 @@ class AICSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -789,6 +816,7 @@ class AICSO(CatSwarm):
         inertia: float | tuple[float, float] = (0.9, 0.4),
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -827,6 +855,8 @@ class EPCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -879,6 +909,7 @@ class EPCSO(CatSwarm):
         inertia: float | tuple[float, float] = 1.0,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -910,6 +941,8 @@ class BCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -956,6 +989,7 @@ class BCSO(CatSwarm):
         bits: int = 16,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -995,6 +1029,8 @@ class MOCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1045,6 +1081,7 @@ class MOCSO(CatSwarm):
         inertia: float | tuple[float, float] = 0.4,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -1053,14 +1090,14 @@ class MOCSO(CatSwarm):
     ) -> None: ...
 
 class AutoCSO(CatSwarm):
-    """Our own hybrid, with nothing to tune: modes that learn as they go share the budget by their gains.
+    """Our own hybrid, with nothing to tune: modes that learn as they go share the budget.
 
     Options:
         pop_size: Size of the initial design and the first population, at least 4. None suits the problem. Default:
             None.
         archive_size: Most points on the front that is the result for several objectives. Default: 100.
-        without: Modes to leave out, to see what they earn: seeking, evolving, annealing, stalking, pouncing,
-            zooming, sweeping, tracing, prowling, refining, resampling, exploring. Default: ().
+        without: Modes to leave out, to see what they earn: seeking, evolving, annealing, stalking, sweeping,
+            pouncing, prowling, exploring, refining, resampling, zooming, tracing. Default: ().
         noisy: A point may give another value next time. The result is then the point believed best, with an
             estimate. Default: False.
 
@@ -1068,6 +1105,8 @@ class AutoCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1096,6 +1135,7 @@ class AutoCSO(CatSwarm):
         noisy: bool = False,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -1141,6 +1181,8 @@ class CQCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1201,6 +1243,7 @@ class CQCSO(CatSwarm):
         radius: float = 0.1,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -1242,6 +1285,8 @@ class CrazyCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1298,6 +1343,7 @@ class CrazyCSO(CatSwarm):
         kick: float = 0.0001,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -1337,6 +1383,8 @@ class NCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1389,6 +1437,7 @@ class NCSO(CatSwarm):
         mutation: float = 0.001,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -1424,6 +1473,8 @@ class MOBCSO(CatSwarm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -1472,6 +1523,7 @@ class MOBCSO(CatSwarm):
         archive_size: int = 100,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -23,9 +24,9 @@ from cso_plugins.engine import checks, limits
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.saving.record import options_of
-from cso_plugins.swarm import rebuilt, record_of
+from cso_plugins.swarm import free_of_charge, rebuilt, record_of, search_of
 from cso_plugins.variants import check_objectives, configure
-from pymoo_cso import options, orders, terminations
+from pymoo_cso import duplicates, options, orders, terminations
 from pymoo_cso.individuals import (
     IndividualStore,
     constraints_of,
@@ -54,6 +55,8 @@ class CatSwarm(RunState, Algorithm):
         sampling: Where the swarm starts: a Sampling operator, an array of points, or a Population, whose
             evaluated individuals are not evaluated again. Random points fill up the rest.
         repair: Applied to every point before it is evaluated.
+        eliminate_duplicates: Whether a point that the repair turns into a known design gets that design's result
+            without an evaluation. A DuplicateElimination also says which other designs count as the same.
         init_bounds: A range to start in, which a variable without bounds needs: one (low, high) pair for all,
             a pair for each variable, or a dict of pairs for a problem with `vars`.
         permutation: Whether `X` is an order of 0 to n_var - 1. By default it is if `sampling` makes orders.
@@ -67,12 +70,14 @@ class CatSwarm(RunState, Algorithm):
     variant_class: ClassVar[type[Variant]]
     output: Any
     opt: Population | None
+    eliminate_duplicates: bool | DuplicateElimination | None = False  # an older pickle goes on as it began
 
     def __init__(
         self,
         *,
         sampling: Any = None,
         repair: Repair | None = None,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         init_bounds: Any = None,
         permutation: bool | None = None,
         workers: int = 1,
@@ -86,6 +91,7 @@ class CatSwarm(RunState, Algorithm):
         super().__init__(**rest)
         self._set_options(options_of(configure(self.variant_class, {})) | own)
         self.sampling, self.repair, self.init_bounds = sampling, repair, init_bounds
+        self.eliminate_duplicates = duplicates.checked(eliminate_duplicates)
         self.permutation = None if permutation is None else checks.flag("permutation", permutation)
         self.workers = limits.count("workers", workers)
         default = _EVALS_PER_GEN.get(self.variant, 1)
@@ -171,7 +177,7 @@ class CatSwarm(RunState, Algorithm):
 
     def _start(self) -> None:
         self._forget_run()
-        self._individuals, self._out, self._generation = IndividualStore(), {}, []
+        self._individuals, self._out, self._twins, self._generation = IndividualStore(), {}, {}, []
         self._evaluations, self._running = self.evaluator.n_eval, options_of(self.options)
         new_swarm = partial(
             Swarm,
@@ -211,35 +217,75 @@ class CatSwarm(RunState, Algorithm):
         """The engine's budget. It also counts results that cost no evaluation here, such as those in `sampling`."""
         evaluated_and_out = min(len(self._out), self.evaluator.n_eval - self._evaluations)
         left = terminations.most_evaluations(self.termination) - self.evaluator.n_eval + evaluated_and_out
-        return None if left == math.inf else max(1, told + math.ceil(left))
+        return None if left == math.inf else max(1, told + len(self._twins) + math.ceil(left))
 
     def _initialize_infill(self) -> Population:
         return self._infill()
 
     def _infill(self) -> Population:
         self._follow_changes()
+        rule = duplicates.checked(self.eliminate_duplicates)
+        # The swarm itself repeats no point, except on purpose under noise.
+        if rule and (self.repair is not None or rule is not True) and not search_of(self._swarm).run.noisy:
+            new = self._ask_for_new_designs(rule)
+        else:
+            self._out.update(asked := self._ask())
+            new = dict(zip(asked, self._repaired(np.array(list(asked.values()))), strict=False))
+        for id_, individual in new.items():
+            individual.data[_ID] = id_
+        return population(list(new.values()))
+
+    def _ask(self, held: int = 0) -> dict[int, Array]:
+        """Points by id, to fill a batch that has `held` already."""
         swarm = self._swarm
         swarm.budget = self._allowance(swarm.nfev)  # users replace the termination to continue a run
         by_budget = isinstance(self.termination, MaximumFunctionCallTermination)
         progress = None if by_budget else terminations.progress(self.termination, self)
         asked: dict[int, Array] = {}
-        while len(asked) < self.workers and not swarm.done:
-            batch = swarm.ask(1 if asked else None, progress=progress)
+        while held + len(asked) < self.workers and not swarm.done:
+            batch = swarm.ask(1 if held or asked else None, progress=progress)
             asked.update(zip(batch.ids.tolist(), batch.x, strict=True))
-        self._out.update(asked)
-        points = self._space.decode(np.array(list(asked.values())))
-        infills = population([Individual(X=x) for x in points])
-        if self.repair is not None and asked:
-            infills = self.repair(self.problem, infills, random_state=self.random_state, algorithm=self)
-        for individual, id_ in zip(infills, asked, strict=False):
-            individual.data[_ID] = id_
-        return infills
+        return asked
+
+    def _ask_for_new_designs(self, rule: duplicates.Rule) -> dict[int, Individual]:
+        sieve = duplicates.Sieve(rule, self._space, self._individuals, self._out, self._repaired)
+        new: dict[int, Individual] = {}
+        while not sieve.is_used_up and (asked := self._ask(len(new))):
+            passed, originals = sieve.sift(asked, search_of(self._swarm).run)
+            new |= passed
+            self._twins |= {id_: each for id_, each in originals.items() if isinstance(each, int)}
+            self._tell_again({id_: each for id_, each in originals.items() if isinstance(each, Individual)})
+        if sieve.is_used_up:
+            self.termination.terminate()
+        return new
+
+    def _repaired(self, points: Array) -> Population:
+        individuals = population([Individual(X=x) for x in self._space.decode(points)])
+        if self.repair is None or not len(points):
+            return individuals
+        return self.repair(self.problem, individuals, random_state=self.random_state, algorithm=self)
 
     def _tell(self, individuals: Sequence[Individual], x: Array) -> None:
         f, g = objectives_of(individuals, self.problem), constraints_of(individuals, self.problem)
         if not np.isfinite(x).all():
             raise ValueError(f"X must be finite, got {x[np.isfinite(x).all(axis=1).argmin()]}.")
-        ids, keeper, loosened = self._identify(individuals, x), self._swarm, g
+        self._enter(ids := self._identify(individuals, x), individuals, x, f, g)
+        told = dict(zip(ids.tolist(), individuals, strict=True))
+        twins = [twin for twin, original in self._twins.items() if original in told]
+        self._tell_again({twin: told[self._twins.pop(twin)] for twin in twins})
+
+    def _tell_again(self, originals: dict[int, Individual]) -> None:
+        """Answer each id with an earlier result. So the search sees, at no cost, that its step has changed nothing."""
+        if individuals := list(originals.values()):
+            strict = self.default_config if is_adapted(self) else None  # the wrapper relaxes feasibility in `_infill`
+            f, g = objectives_of(individuals, self.problem), constraints_of(individuals, self.problem, strict)
+            x = self._space.snap(self._space.encode([each.X for each in individuals], "X"))
+            self._individuals.has_repeats = True
+            with free_of_charge(self._swarm):
+                self._enter(np.array(list(originals)), individuals, x, f, g)
+
+    def _enter(self, ids: Array, individuals: Sequence[Individual], x: Array, f: Array, g: Array | None) -> None:
+        keeper, loosened = self._swarm, g
         if self._tolerance is not None and g is not None:
             keeper, loosened = self._tolerance.strict, g - self._tolerance.applied
             keeper.add(x, f, g)

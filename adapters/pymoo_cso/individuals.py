@@ -40,12 +40,14 @@ class IndividualStore:
     They keep whatever else the problem has stored on them.
 
     `closest` is an infeasible individual without a value, for as long as no other violates the constraints less.
+    `has_repeats` says that a point has been a duplicate, so that the space is as good as discrete.
     """
 
     recent: dict[bytes, Individual] = field(default_factory=dict)
     best: dict[bytes, Individual] = field(default_factory=dict)
     closest: Individual | None = None
     closest_violation: float = math.inf
+    has_repeats: bool = False
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "IndividualStore":
         # The history copies the algorithm in every generation; the copies may share what has been evaluated.
@@ -77,7 +79,7 @@ class IndividualStore:
         keys = [key for key in keys_of(x) if key in self.recent]
         for key in keys:
             self.recent[key] = self.recent.pop(key)
-        capacity = _DISCRETE_CAPACITY if discrete else _CAPACITY
+        capacity = _DISCRETE_CAPACITY if discrete or self.has_repeats else _CAPACITY
         for key in list(islice(self.recent, max(0, len(self.recent) - capacity - len(keys)))):
             del self.recent[key]
         return [self.recent[key] for key in keys]
@@ -101,9 +103,9 @@ def objectives_of(individuals: Sequence[Individual], problem: Problem) -> Array:
     return _table(individuals, "F", problem.n_obj)
 
 
-def constraints_of(individuals: Sequence[Individual], problem: Problem) -> Array | None:
+def constraints_of(individuals: Sequence[Individual], problem: Problem, config: Any = None) -> Array | None:
     """One signed column for each inequality and two for each equality: all at most 0 just where pymoo sees `feas`."""
-    config = individuals[0].config
+    config = config or individuals[0].config
     if all("CV" in individual.evaluated for individual in individuals):  # the problem computes its own
         return _table(individuals, "CV", 1) - config["cv_eps"]
     if not problem.has_constraints():

@@ -12,12 +12,13 @@ from cso_plugins.saving.document import check_version
 from pymoo_cso.individuals import IndividualStore
 from pymoo_cso.tolerance import Tolerance
 
-_VERSION = 2
+_VERSION = 3
 _RUN = {
     "_swarm",
     "_is_order",
     "_evaluations",
     "_out",
+    "_twins",
     "_generation",
     "_individuals",
     "_tolerance",
@@ -33,6 +34,7 @@ class RunState(CopiedDirectly):
     _is_order: bool
     _evaluations: int
     _out: dict[int, Array]
+    _twins: dict[int, int]  # for each duplicate that was held back, the id of the point whose result it awaits
     _generation: list[Individual]
     _individuals: IndividualStore
     _tolerance: Tolerance | None
@@ -47,6 +49,7 @@ class RunState(CopiedDirectly):
                 "is_order": self._is_order,
                 "evaluations": self._evaluations,
                 "out": self._out,
+                "twins": self._twins,
                 "generation": self._generation,
                 "individuals": vars(self._individuals),
                 "tolerance": self._tolerance and vars(self._tolerance),
@@ -59,7 +62,7 @@ class RunState(CopiedDirectly):
         self.__dict__.update(saved["attributes"])
         if (run := saved["run"]) is not None:
             self._swarm, self._is_order, self._evaluations = run["swarm"], run["is_order"], run["evaluations"]
-            self._out, self._generation = run["out"], run["generation"]
+            self._out, self._twins, self._generation = run["out"], run.get("twins", {}), run["generation"]
             self._individuals = IndividualStore(**run["individuals"])
             self._tolerance = run["tolerance"] and Tolerance(**run["tolerance"])
 

@@ -12,9 +12,9 @@ _DECORATOR = "@dataclass(frozen=True, kw_only=True, repr=False)"
 _RESERVED_NAMES = {"ConfiguredCSO", "DE", "PSO", "Permutation", "random"}
 # Options are passed beside the arguments of `minimize`, `Swarm`, the pictures and the adapters.
 _ARGUMENTS = (
-    "args bounds budget callback catch checkpoint constraints constraints_func evals_per_gen executor fun init_bounds "
-    "known panels permutation progress repair sampling search_space seed target termination timeout variant vectorized "
-    "verbose workers x0"
+    "args bounds budget callback catch checkpoint constraints constraints_func eliminate_duplicates evals_per_gen "
+    "executor fun init_bounds known panels permutation progress repair sampling search_space seed target termination "
+    "timeout variant vectorized verbose workers x0"
 )
 RESERVED_OPTIONS = frozenset(_ARGUMENTS.split())
 
