@@ -4,7 +4,7 @@ import json
 import math
 import os
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike
 
 from cso_plugins.engine import checks, limits, ranking, scoring
 from cso_plugins.engine.arrays import Array
+from cso_plugins.engine.conditions import Condition
 from cso_plugins.engine.evaluation_log import EvaluationLog
 from cso_plugins.engine.files import write_atomically
+from cso_plugins.engine.initial_design import InitialDesign
 from cso_plugins.engine.search import Search, Setup, check_batch
 from cso_plugins.engine.strategy import Variant
 from cso_plugins.engine.variables import parse_bounds
@@ -413,6 +415,19 @@ def rebuilt(record: Record) -> Swarm:
 
 def search_of(swarm: Swarm) -> Search:
     return swarm._search
+
+
+def set_conditions(swarm: Swarm, conditions: Sequence[Condition]) -> None:
+    """For adapters: which variables a point uses. It has no effect once the variant's own search has begun."""
+    if conditions and swarm._variant.knows_conditions and isinstance(swarm._rounds.strategy, InitialDesign):
+        swarm._run.space.set_conditions(conditions)
+
+
+def set_outdated(swarm: Swarm, x: Array, values: Array) -> None:
+    """For adapters: feasible results of an earlier form of the objective. `x` is NaN where a value is unknown."""
+    space = swarm._run.space
+    positions = space.encode(np.where(np.isnan(x), space.value_low, x))
+    swarm._run.outdated = np.where(np.isnan(x[:, space.free]), np.nan, positions), values
 
 
 def stop_logging(swarm: Swarm) -> None:

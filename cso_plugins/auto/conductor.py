@@ -53,8 +53,8 @@ class Conductor(Strategy):
         self.modes = plan.build_modes(self.evidence)
         self.ledger.begin(len(self.modes))
         self.adopters = [mode for mode in self.modes if mode.adopts]
-        # 20 + 5d evaluations are a few generations, or a few steps of a descent.
-        self.scheduler = Scheduler(len(self.modes), look_ahead=20 + 5 * run.space.dim)
+        # 20 + 5d evaluations are a few generations, or a few steps of a descent. With branches, those are nested.
+        self.scheduler = Scheduler(len(self.modes), 1 if plan.has_branches(self.evidence) else 20 + 5 * run.space.dim)
         self.round: list[Ticket] = []
         self.latest: list[Ticket] = []
 

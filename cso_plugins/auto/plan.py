@@ -14,6 +14,7 @@ from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.evidence.landscape import NEARLY_ADDITIVE, RIPPLED, RUGGED
 from cso_plugins.auto.methods.annealing import Annealing
 from cso_plugins.auto.methods.bayesian import BayesianSearch
+from cso_plugins.auto.methods.branches import BranchSearch
 from cso_plugins.auto.methods.brent_step import BrentStep
 from cso_plugins.auto.methods.cma_es import RestartedCma
 from cso_plugins.auto.methods.descent import LeadingDescent, Multistart, QuasiNewton
@@ -53,6 +54,11 @@ def first_size(run: Run, without: tuple[str, ...]) -> int:
         return 4
     size = 5 + min(run.space.dim, 25)
     return 2 if BayesianSearch.label not in without and _affordable_results(run, run.budget or 0) > 2 * size else size
+
+
+def has_branches(evidence: Evidence) -> bool:
+    """Whether each branch of a conditional space gets a search of its own."""
+    return BranchSearch.suits(evidence) and BranchSearch.label not in evidence.settings.without
 
 
 def _affordable_results(run: Run, length: float) -> float:
@@ -110,7 +116,8 @@ def _design_is_due(evidence: Evidence, mode: Exploration) -> bool:
     if evidence.run.n_objectives > 1:
         return evidence.history.count < _FRONT_DESIGN
     planned = evidence.n_results + sum(evidence.ledger.open_rows)
-    return evidence.landscape.plateau_share == 1 or (evidence.seems_rough and planned < _ROUGH_DESIGN)
+    is_wanted = evidence.seems_rough and not has_branches(evidence)  # a branch makes its own
+    return evidence.landscape.plateau_share == 1 or (is_wanted and planned < _ROUGH_DESIGN)
 
 
 # The shares.
@@ -136,6 +143,8 @@ def _bayesian_search(evidence: Evidence, mode: BayesianSearch) -> float:
         return LEADS if is_due else 0.0
     if max(evidence.run.told, mode.proposed) >= _modelled_results(evidence):
         return 0.0
+    if has_branches(evidence):  # one model of all the branches pays as far as they share variables
+        return 3.0 * evidence.overlap
     if evidence.run.told < _opening_length(evidence):
         return LEADS
     descents_work = evidence.landscape.smooth and not evidence.space.has_discrete
@@ -258,6 +267,7 @@ SEARCHES: dict[type[Mode], Callable[[Evidence, Any], float]] = {
     RestartedCma: _main_search,
     FrontEvolution: _main_search,
     Annealing: _main_search,
+    BranchSearch: _main_search,
     BayesianSearch: _bayesian_search,
     BrentStep: _sweep,
     GroupSearch: _group_search,
@@ -270,6 +280,8 @@ SIDE_JOBS: dict[type[Mode], Callable[[Evidence, Any], float]] = {
     Refinement: _refinement,
     Resampling: _resampling,
 }
+# These search a conditional space. The others would spend steps on inactive variables, so they run within a branch.
+_ACROSS_BRANCHES: set[type[Mode]] = {BranchSearch, BayesianSearch, Resampling}
 # "tracing" has no mode. Earlier releases had one, so programs may name it in `without`.
 LABELS = (*dict.fromkeys(kind.label for kind in (*SEARCHES, *SIDE_JOBS, *TURNS)), "tracing")
 
@@ -279,7 +291,10 @@ def build_modes(evidence: Evidence) -> list[Mode]:
     without = evidence.settings.without
     kinds = [kind for kind in dict.fromkeys([*SEARCHES, *TURNS, *SIDE_JOBS]) if kind is not Exploration]
     kinds = [kind for kind in kinds if kind.label not in without and kind.suits(evidence)]
-    return [kind(evidence, index) for index, kind in enumerate([*kinds, Exploration])]
+    if has_branches(evidence):
+        kinds = [kind for kind in kinds if kind in _ACROSS_BRANCHES]
+    kinds.append(Exploration)
+    return [kind(evidence, index) for index, kind in enumerate(kinds)]
 
 
 def weigh(evidence: Evidence, ready: dict[type[Mode], Mode]) -> dict[Mode, float]:

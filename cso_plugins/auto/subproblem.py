@@ -53,11 +53,21 @@ class Subproblem(Stateful):
         """Take a result from another mode, at the same base point, if it is the best so far."""
         run = self.run
         if not run.told or (not run.noisy and ranking.better(score, run.elite_scores).any()):
-            run.record(x[None, self.columns], None, score[None])
-            self.rounds.adopt(x[None, self.columns], score[None])
+            self.learn(x[None], score[None])
+
+    def learn(self, x: Array, scores: Array) -> None:
+        """Take results from other modes, at the same base point."""
+        if len(x):
+            self.run.record(x[:, self.columns], None, scores)
+            self.rounds.adopt(x[:, self.columns], scores)
 
     def _plan(self) -> None:
-        self.run.budget = self.run.told + 1 + int(self.share * self.evidence.clock.remaining)
+        """In a conditional space the horizon of a run of unknown length counts inactive variables, and is no guide."""
+        clock = self.evidence.clock
+        if clock.length is None and self.evidence.space.conditions is not None:
+            self.run.budget = None
+        else:
+            self.run.budget = self.run.told + 1 + int(self.share * clock.remaining)
 
     def _embed(self, part: Array) -> Array:
         x = np.tile(self.base, (len(part), 1))

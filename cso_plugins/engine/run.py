@@ -31,7 +31,12 @@ class Run(Stateful):
 
     In a `noisy` run the lowest value may be luck. The search can then name the best point with `believe`, and later
     results no longer replace it.
+
+    `outdated` holds positions and values from before the objective gained or lost a variable, with NaN where a
+    variable's value is unknown. They cannot be had again, so they guide models and are never the best.
     """
+
+    outdated: tuple[Array, Array] | None = None
 
     def __init__(self, space: Space, rng: Rng, budget: int | None, workers: int, front_size: int) -> None:
         self.space, self.rng, self.budget, self.workers, self.front_size = space, rng, budget, workers, front_size

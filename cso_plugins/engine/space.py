@@ -11,12 +11,14 @@ snapped key is its item's place in the order. To an algorithm, keys look like in
 import copy
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from cso_plugins.engine import checks
 from cso_plugins.engine.arrays import Array, Rng
+from cso_plugins.engine.conditions import Condition, Conditions
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.engine.variables import Binary, Categorical, Permutation, Variable, parse_bounds, width
 
@@ -28,6 +30,12 @@ _OPEN_LOG_END = 100.0
 _WIDEST_COUNTED = 1e130
 # A bound that misses a level by this share of a step still includes it, as the difference is rounding error.
 _LEVEL_TOLERANCE = 1e-9
+# The points over which the number of active variables is averaged.
+_TYPICAL_SAMPLES = 64
+# A switch that misses a condition's span by this share of its range lies in it, as the difference is rounding error.
+_SPAN_TOLERANCE = 1e-12
+# The most numbers in a list of all the points of a conditional space.
+_MOST_LISTED = 2**17
 
 
 class Space(Stateful):
@@ -38,13 +46,15 @@ class Space(Stateful):
     added at each end, so that its first and last levels are sampled as often as the others. Its level k has the value
     `anchor + k * step`. `free` lists the variables that are not fixed, and `size` counts the space's points.
 
-    `orders` holds the first position and the end of each order of two or more items.
+    `orders` holds the first position and the end of each order of two or more items. `conditions` is None unless some
+    points leave variables unused.
 
     `clip` and `snap` turn NaN into the lower bound, since a published variant's velocity may overflow. A search that
     sets `keeps_nan` gets the NaN back instead, and so can detect its own faults.
     """
 
     orders: tuple[tuple[int, int], ...] = ()
+    conditions: Conditions | None = None
     keeps_nan = False
 
     def __init__(self, bounds: Any, init_bounds: Any = None) -> None:
@@ -94,9 +104,34 @@ class Space(Stateful):
             mask[start:stop] = True
         return mask
 
+    @property
+    def typical_dim(self) -> float:
+        """How many variables a point uses, on average."""
+        if self.conditions is None:
+            return self.dim
+        return float(self.active(self.sample(_TYPICAL_SAMPLES, np.random.default_rng(0))).sum(axis=1).mean())
+
+    def set_conditions(self, conditions: Iterable[Condition]) -> None:
+        """Take conditions on values. Beside an order, all variables count as used."""
+        place, found = {column: index for index, column in enumerate(self.free.tolist())}, []
+        for variable, switch, spans in conditions:
+            if variable in place and switch in place:
+                ends = np.log(np.maximum(spans, 1e-300)) if self.log[place[switch]] else np.array(spans)
+                ends = ends + _SPAN_TOLERANCE * self.scale[place[switch]] * np.array([-1, 1])
+                found.append(Condition(place[variable], place[switch], tuple(map(tuple, ends.tolist()))))
+        if found and not self.orders:
+            self.conditions = Conditions(found, self.nearest_levels((self.init_low + self.init_high) / 2))
+            if (points := self._distinct_points()) is not None:  # otherwise `size` stays an upper bound
+                self.size = len(points)
+
+    def positions_of(self, column: int) -> Array:
+        """The position of each level of one discrete variable."""
+        return self.select(np.arange(self.dim) == column).every_point()[:, 0]
+
     def select(self, columns: Array) -> "Space":
         """The subspace of the positions in the mask `columns`, which must not include a key of an order."""
         part = copy.copy(self)
+        part.conditions = None
         for name, table in vars(self).items():
             if isinstance(table, np.ndarray):
                 setattr(part, name, (table[self.free] if name in ("value_low", "value_high") else table)[columns])
@@ -119,13 +154,19 @@ class Space(Stateful):
         return np.fmin(x, self.high, out=x)
 
     def snap(self, x: Array) -> Array:
-        """The nearest allowed positions."""
+        """The nearest allowed positions, with each inactive variable at its default."""
         snapped = self.nearest_levels(x)
         if self.orders:
             x = self.clip(x)
             for start, stop in self.orders:
                 snapped[..., start:stop] = x[..., start:stop].argsort(kind="stable").argsort()
+        if self.conditions is not None:
+            return np.where(self.conditions.active(snapped), snapped, self.conditions.defaults)
         return snapped
+
+    def active(self, x: Array) -> Array:
+        """A mask of the variables that these snapped positions use."""
+        return np.ones(x.shape, bool) if self.conditions is None else self.conditions.active(x)
 
     def nearest_levels(self, x: Array) -> Array:
         """Each position snapped by itself, so that an order's keys may tie."""
@@ -168,6 +209,8 @@ class Space(Stateful):
 
     def every_point(self) -> Array:
         """The positions of all the points of a small discrete space."""
+        if (points := self._distinct_points()) is not None:
+            return points
         single = ~self.keyed
         counts = self.levels[single].astype(int).tolist()
         levels = np.zeros((math.prod(counts), self.dim))
@@ -194,6 +237,21 @@ class Space(Stateful):
                     f"as Permutation({n}) asks, but point {row} lacks {lacking}."
                 )
         return values
+
+    def _distinct_points(self) -> Array | None:
+        """The points of a conditional space that differ in an active variable, unless they are too many to list."""
+        if self.conditions is None:
+            return None
+        x = self.conditions.defaults[None]
+        for column in dict.fromkeys([*(rule[0] for rule in self.conditions.rules), *range(self.dim)]):
+            used = self.active(x)[:, column]
+            if (len(x) + max(1, used.sum()) * self.levels[column]) * self.dim > _MOST_LISTED:
+                return None
+            levels = self.positions_of(column)
+            varied = x[used].repeat(len(levels), axis=0)
+            varied[:, column] = np.resize(levels, len(varied))
+            x = np.vstack([x[~used], varied])
+        return x
 
     def _check_inside(self, name: str, points: Any) -> Array:
         values = checks.numbers(name, points)

@@ -82,6 +82,8 @@ class Variant(Stateful, ABC):
     # Whether `minimize` should report the progress of a run that its timeout will end before its budget. Otherwise
     # `Run.progress` follows the budget, as the papers' schedules do, and the clock has no effect on the points.
     plans_by_time: ClassVar[bool] = False
+    # Whether hosts should tell it which variables their results use. Otherwise it sees a plain box, as in the papers.
+    knows_conditions: ClassVar[bool] = False
     # Raised whenever a seeded run or the strategy's attributes change, so that older snapshots are set aside.
     revision: ClassVar[int] = 2
 

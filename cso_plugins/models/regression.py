@@ -45,6 +45,10 @@ class Encoding(Stateful):
     """Turns points into features: a number in units from a centre, and a choice among several as one-hot columns.
 
     Only the choices that the results have tried get a column, so a long list of choices costs nothing.
+
+    A variable whose value is unknown (NaN) in some results gets one more column, which sets those results apart from
+    all of its values, as in the arc kernel (Swersky and others 2014). The less the variable matters, the more
+    those results count.
     """
 
     def __init__(self, space: Space) -> None:
@@ -52,20 +56,23 @@ class Encoding(Stateful):
         self.centre, self.unit = space.init_low, space.scale
         self.numbers = np.flatnonzero(~space.unordered | (space.levels <= 2))
         self.owners, self.choices = self.numbers, np.empty(0)
+        self.unknown = self.numbers[:0]
 
     def focus(self, known: Array, centre: Array, unit: Array) -> None:
         self.centre, self.unit = centre, unit
         several = np.setdiff1d(np.arange(self.space.dim), self.numbers)
-        if len(several):
-            pairs = np.unique(several + 1j * known[:, several])  # each variable with each of its choices
-            self.owners, self.choices = np.append(self.numbers, pairs.real.astype(int)), pairs.imag.copy()
+        pairs = several + 1j * known[:, several]  # each variable with each of its choices
+        pairs, self.unknown = np.unique(pairs[~np.isnan(pairs)]), np.flatnonzero(np.isnan(known).any(axis=0))
+        self.owners = np.concatenate([self.numbers, pairs.real.astype(int), self.unknown])
+        self.choices = pairs.imag.copy()
 
     def features(self, x: Array) -> Array:
         numbers = ((x - self.centre) / self.unit).clip(-_FARTHEST, _FARTHEST)
-        if not len(self.choices):
+        if len(self.owners) == len(self.numbers):
             return numbers
-        chosen = x[:, self.owners[len(self.numbers) :]] == self.choices
-        return np.hstack([numbers[:, self.numbers], _CHOICE * chosen])
+        chosen = x[:, self.owners[len(self.numbers) :][: len(self.choices)]] == self.choices
+        numbers = np.where(np.isnan(numbers), 0, numbers)[:, self.numbers]
+        return np.hstack([numbers, _CHOICE * chosen, _CHOICE * np.isnan(x[:, self.unknown])])
 
 
 class GaussianProcess(Stateful):
@@ -73,7 +80,8 @@ class GaussianProcess(Stateful):
 
     def __init__(self, encoding: Encoding, noise: float = _NOISE) -> None:
         self.encoding, self.space = encoding, encoding.space
-        self.prior = np.log([*[_LENGTH * math.sqrt(self.space.dim)] * self.space.dim, noise, *_TRENDS])
+        self.diagonal = math.sqrt(self.space.typical_dim)
+        self.prior = np.log([*[_LENGTH * self.diagonal] * self.space.dim, noise, *_TRENDS])
         self.logs = self.prior.copy()
         self.refit_at = 0
 
@@ -119,7 +127,7 @@ class GaussianProcess(Stateful):
     def _trends(self, a: Array, b: Array) -> list[Array]:
         products, a, b = a @ b.T, a * a, b * b
         apart = np.sqrt(np.maximum(a.sum(axis=1)[:, None] + b.sum(axis=1) - 2 * products, 0))
-        rough = np.exp(apart / (-_ROUGH_LENGTH * math.sqrt(self.space.dim)))
+        rough = np.exp(apart / (-_ROUGH_LENGTH * self.diagonal))
         return [products + self._bowl(a)[:, None] * self._bowl(b), a @ b.T, products * products, rough]
 
     def _weigh(self, trends: list[Array]) -> Array:

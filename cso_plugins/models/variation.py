@@ -11,8 +11,8 @@ _DISTRIBUTION_INDEX = 15
 
 
 def choose(rates: Array, shape: tuple[int, ...], rng: Rng) -> Array:
-    """A mask whose entries are set with these probabilities, with at least one in each row."""
-    draws = rng.random(shape)
+    """A mask whose entries are set with these probabilities, with at least one in each row. A rate of 0 never is."""
+    draws = rng.random(shape) + (np.asarray(rates) == 0)
     return (draws < rates) | (draws == draws.min(axis=1, keepdims=True))
 
 

@@ -34,6 +34,7 @@ class AutoCSO(Variant):
 
     multi_objective: ClassVar[bool] = True
     plans_by_time: ClassVar[bool] = True
+    knows_conditions: ClassVar[bool] = True
     revision: ClassVar[int] = 4
 
     pop_size: int | None = option(

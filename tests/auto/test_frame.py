@@ -78,7 +78,7 @@ def test_a_mode_that_is_left_out_proposes_nothing(label):
 
 
 def test_every_released_label_is_still_accepted():
-    assert set(LABELS) == {*WORK, "tracing"}
+    assert set(LABELS) == {*WORK, "branching", "tracing"}  # only hosts have branches
     plain, without = (drive(Swarm(BOX, seed=1, budget=60, without=each), valley)[1] for each in ((), "tracing"))
     assert plain.tolist() == without.tolist()
 

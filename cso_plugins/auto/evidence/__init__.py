@@ -98,8 +98,23 @@ class Evidence(Stateful):
         return self.run.noisy or self.space.has_discrete or continuous is False
 
     @property
+    def overlap(self) -> float:
+        """In a conditional space: the share of the best point's variables that the results of other branches use."""
+        assert self.space.conditions is not None
+        active, own = self.space.active(self.history.x), self.space.active(self.x)
+        table = active[(active != own).any(axis=1)][:, own & ~self.space.conditions.switches]
+        return float(table.mean()) if table.size else 0.0
+
+    @property
     def at_local_optimum(self) -> bool:
         return self.landscape.is_stationary(self.score)
+
+    def with_best(self) -> tuple[Array, Array]:
+        """The points and scores of `history`, and the best result too if it is older or fed no models."""
+        x, scores = self.history.x, self.history.scores
+        if ranking.better(self.score, scores).all():
+            return np.vstack([x, self.x]), np.vstack([scores, self.score])
+        return x, scores
 
     def value_error(self, value: float) -> float:
         """By how much rounding and noise may have changed a value of this size."""

@@ -87,7 +87,9 @@ class BayesianSearch(Mode):
         """Samples that differ from their parents in a few variables or in all, by steps of log-uniform length."""
         space, rng, n = self.evidence.space, self.evidence.rng, len(parents)
         share, length, leap = rng.random((3, n, 1))
-        rates = np.where(space.discrete, 0.5 * space.dim**-share, 2 * space.dim**-share)
+        active = space.active(parents)
+        rate = active.sum(axis=1, keepdims=True) ** -share
+        rates = np.where(space.discrete, 0.5 * rate, 2 * rate) * active
         steps = rng.standard_normal(parents.shape)
         steps = np.where(
             leap < _LEAPS * acquisition.is_global, np.sign(steps), steps * longest / 10 ** (decades * length)

@@ -61,7 +61,7 @@ class ExpectedImprovement(Criterion):
     def __init__(self, evidence: Evidence) -> None:
         super().__init__(evidence)
         self.values: GaussianProcess | None = None
-        self.spacing = 0.0
+        self.spacing, self.widest = 0.0, _WIDEST_SPACING * math.sqrt(evidence.space.typical_dim)
         self.radius = min(_RADIUS, _RADII[0] + 2 * evidence.scale.cluster_size * evidence.space.dim**0.5)
         self.success_rates: list[float] = []
 
@@ -76,7 +76,6 @@ class ExpectedImprovement(Criterion):
         return _Improvement(self, pending, is_global=bool(self.evidence.rng.random() < share))
 
     def learn(self, scores: Array, notes: Sequence[Any]) -> None:
-        widest = _WIDEST_SPACING * math.sqrt(self.evidence.space.dim)
         for score, (is_global, to_beat, neighbour, distance) in zip(scores, notes, strict=True):
             gained = bool(ranking.better(score, to_beat))
             self.success_rates[is_global] += _RATE_LEARNING * (gained - self.success_rates[is_global])
@@ -84,7 +83,7 @@ class ExpectedImprovement(Criterion):
                 radius = self.radius * (_WIDENING if gained else _NARROWING)
                 self.radius = _RADIUS if radius < _RADII[0] else min(radius, _RADII[1])
             if distance and (score[:2] == neighbour[:2]).all():
-                self.spacing = min(max(self.spacing, distance) * _SPACING_GROWTH, widest)
+                self.spacing = min(max(self.spacing, distance) * _SPACING_GROWTH, self.widest)
             else:
                 self.spacing *= _SPACING_DECAY
 
@@ -95,7 +94,8 @@ class _Improvement(Acquisition):
         self.criterion, self.is_global, self.may_repeat = criterion, is_global, evidence.run.noisy
         x, scores = self.ranked, self.scores = _training_set(evidence)
         self.unit, self.encoding = evidence.scale.unit_at(evidence.x), criterion.encoding
-        self.encoding.focus(x, evidence.x, self.unit)
+        old_x, old_values = _outdated(evidence, len(x))
+        self.encoding.focus(np.vstack([x, old_x]), evidence.x, self.unit)
         features, awaited = self.encoding.features(x), self.encoding.features(pending)
         self.known = np.vstack([features, awaited])
         self.values: Posterior | None = None
@@ -107,7 +107,8 @@ class _Improvement(Acquisition):
         if len(rows) < 2 or not (self.limits is None or feasible.any()):
             return
         values = _with_stand_ins(scores[rows], (feasible | explained)[rows])
-        self.values = self._model_values(features[rows], values, awaited)
+        every = np.vstack([features[rows], self.encoding.features(old_x)]), np.append(values, old_values / 2)
+        self.values = self._model_values(*every, awaited)
         means, errors = self.values.predict(features[rows])
         order = np.lexsort((means, ~feasible[rows]))
         self.ranked, self.incumbent = x[rows[order]], means[order[0]]
@@ -164,12 +165,18 @@ class _Improvement(Acquisition):
 
 def _training_set(evidence: Evidence) -> tuple[Array, Array]:
     """The best results and a sample of the others, best first."""
-    x, scores = evidence.history.x, evidence.history.scores
-    if ranking.better(evidence.score, scores).all():  # it came from a mode that feeds no models
-        x, scores = np.vstack([x, evidence.x]), np.vstack([scores, evidence.score])
+    x, scores = evidence.with_best()
     order, half = ranking.order(scores), _MOST_POINTS // 2
     kept = np.append(order[:half], order[half:][np.sort(evidence.rng.permutation(len(order[half:]))[:half])])
     return x[kept], scores[kept]
+
+
+def _outdated(evidence: Evidence, n_current: int) -> tuple[Array, Array]:
+    """Results of the objective's earlier form, spread evenly by rank. They give way as current ones come in."""
+    x, values = evidence.run.outdated or (evidence.history.x[:0], np.empty(0))
+    room = min(len(x), max(0, _MOST_POINTS // 2 - n_current))
+    rows = values.argsort(kind="stable")[np.linspace(0, len(x) - 1, room).astype(int)]
+    return x[rows], without_penalties(values[rows]) if room else values[rows]
 
 
 def _with_stand_ins(scores: Array, trusted: Array) -> Array:
