@@ -80,7 +80,7 @@ def _makes_no_difference(seen: Observations, observed: ObservedVariable) -> bool
     """Whether a point that lies off the bound is as good as the result."""
     if seen.violation or seen.n_objectives > 1 or not len(seen.valued):
         return False
-    rows = seen.valued[seen.rows.violations[seen.valued] == 0]
+    rows = seen.valued[(seen.rows.violations[seen.valued] == 0) & seen.in_branch[seen.valued]]
     position, best = observed.positions.start, seen.best_values.item()
     moves = np.abs(seen.unit_x[rows, position] - seen.best_unit_x[0, position])
     losses = seen.rows.values[rows, 0] - best

@@ -56,8 +56,11 @@ class Importance(NamedTuple):
 
 
 def judge(seen: Observations) -> Importance:
-    rows = seen.spread_valued
+    """In a conditional space, among the points that use the same variables as the result."""
+    rows = seen.spread_valued[seen.in_branch[seen.spread_valued]]
     variables = [each for each in seen.free_variables if seen.used(each, rows)]
+    if not seen.in_branch.all():  # the switches are the same throughout
+        variables = [each for each in variables if len(np.unique(seen.rows.x[rows, each.column])) > 1]
     has_enough = len(rows) >= _FEWEST_POINTS + _POINTS_PER_VARIABLE * len(variables)
     if len(variables) < 2 or not has_enough or seen.space.dim > _MOST_POSITIONS or seen.n_objectives > _MOST_OBJECTIVES:
         return Importance([], [])
@@ -74,17 +77,20 @@ def judge(seen: Observations) -> Importance:
 
 
 def describe(seen: Observations, importance: Importance) -> list[str]:
-    lines = []
+    lines, scope = (
+        [],
+        "" if seen.in_branch.all() else f", among {seen.wording.evaluation}s with the best one's parameters",
+    )
     for objective, leaders in enumerate(importance.leaders):
         if names := [each.name for each in leaders]:
             label = "Mattered most" if seen.n_objectives == 1 else f"Mattered most for objective {objective}"
             ranges = "its range" if len(names) == 1 else "their ranges"
-            lines.append(f"{label}: {listed(names)}. Choose {ranges} with care.")
+            lines.append(f"{label}: {listed(names)}{scope}. Choose {ranges} with care.")
     if names := [each.name for each in importance.negligible]:
         them = "it at its best value" if len(names) == 1 else "them at their best values"
         unless = ", unless a constraint depends on that" if seen.rows.constraints.shape[1] else ""
         lines.append(
-            f"Hardly mattered: {listed(names)}, compared with the others. Fix {them} to search faster{unless}."
+            f"Hardly mattered: {listed(names)}, compared with the others{scope}. Fix {them} to search faster{unless}."
         )
     return lines
 

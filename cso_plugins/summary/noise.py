@@ -43,7 +43,8 @@ def _noise_of_repeats(seen: Observations) -> float | None:
     if not len(rows):
         return None
     values = seen.rows.values[rows, 0]
-    _, first, group = np.unique(seen.rows.x[rows], axis=0, return_index=True, return_inverse=True)
+    points = seen.rows.x if seen.present is None else np.hstack([seen.rows.x, seen.present])
+    _, first, group = np.unique(points[rows], axis=0, return_index=True, return_inverse=True)
     group = group.ravel()  # NumPy 2.0.0 returns a column.
     offsets = values - values[first][group]
     offsets[np.abs(offsets) <= ROUNDING * np.abs(values)] = 0

@@ -113,6 +113,25 @@ class Observations:
         return self.present is None or bool(self.present[rows, variable.index_].all())
 
     @cached_property
+    def active(self) -> Array:
+        """A mask of the positions that the result uses. For a front, or without a result, that is all of them."""
+        if self.present is None or len(self.best_x) != 1:
+            return np.ones(self.space.dim, bool)
+        is_best = (self.rows.x == self.best_x).all(axis=1) & (self.rows.values == self.best_values).all(axis=1)
+        return self.present[is_best.argmax(), self.space.free]
+
+    @property
+    def dim(self) -> int:
+        return int(self.active.sum())
+
+    @cached_property
+    def in_branch(self) -> Array:
+        """A mask of the rows that use just the variables that the result does."""
+        if self.present is None or len(self.best_x) != 1:
+            return np.ones(len(self.rows.x), bool)
+        return (self.present[:, self.space.free] == self.active).all(axis=1)
+
+    @cached_property
     def free_variables(self) -> list[ObservedVariable]:
         places = dict(zip(self.space.free.tolist(), range(self.space.dim), strict=True))
         found, column = [], 0
@@ -177,13 +196,13 @@ class Observations:
 
     def quadratic_near_best(self, fewest_points: int = 0) -> LocalQuadratic | None:
         """A quadratic in the continuous variables, if enough points share the result's discrete values."""
-        discrete = self.space.discrete
+        discrete = self.space.discrete | ~self.active
         dim = int(np.count_nonzero(~discrete))
         if not self.has_result or not 0 < dim <= _MOST_FITTED_VARIABLES:
             return None
         n_points = max(fewest_points, _POINTS_PER_COEFFICIENT * response_surface.terms(dim))
         offsets = self.unit_x - self.best_unit_x[0]
-        rows = self.valued[~offsets[self.valued][:, discrete].any(axis=1)]
+        rows = self.valued[~offsets[self.valued][:, discrete].any(axis=1) & self.in_branch[self.valued]]
         if len(rows) < n_points:
             return None
         rows = rows[self.distances_to_best[rows].argsort(kind="stable")[:n_points]]

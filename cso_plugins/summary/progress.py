@@ -51,7 +51,7 @@ def has_settled(seen: Observations) -> bool:
     """Whether more evaluations were unlikely to improve the point that the search had arrived at."""
     with np.errstate(all="ignore"):
         trend, quiet = judge(seen)
-    is_long_quiet = trend is Trend.QUIET and quiet >= max(seen.nfev / 2, _LONG_QUIET * seen.space.dim)
+    is_long_quiet = trend is Trend.QUIET and quiet >= max(seen.nfev / 2, _LONG_QUIET * seen.dim)
     return is_long_quiet or trend in (Trend.CONVERGED, Trend.EXHAUSTED)
 
 
@@ -67,7 +67,7 @@ def judge(seen: Observations) -> RunProgress:
     quiet = seen.nfev - max(arrived, seen.logged_from)
     has_stopped = quiet >= _patience(seen)
     if exact and not seen.violation and not seen.space.discrete.all():
-        has_closed_in = has_stopped and _worse_neighbours(seen) > seen.space.dim
+        has_closed_in = has_stopped and _worse_neighbours(seen) > seen.dim
         # With discrete variables, an optimum of the continuous ones says little.
         is_optimal = not seen.space.has_discrete and (
             seen.findings.at_local_optimum or _is_stationary(seen, quiet) or _is_vertex(seen)
@@ -122,7 +122,7 @@ def _describe_completion(seen: Observations) -> str:
 
 
 def _patience(seen: Observations) -> float:
-    size = seen.space.dim + 1
+    size = seen.dim + 1
     return float(np.clip(_QUIET_SHARE * seen.nfev, _FEWEST_QUIET * size, _MOST_QUIET * size))
 
 
@@ -153,7 +153,7 @@ def _is_stationary(seen: Observations, quiet: int) -> bool:
     """Whether a descent has ended here: its probes surround the result, and show next to no slope."""
     distances = seen.distances_to_best[seen.valued]
     rows = seen.valued[(distances > 0) & (distances <= _TOLERANCE)]
-    if min(quiet, len(rows)) < _FINAL_GRADIENTS * (seen.space.dim + 1):
+    if min(quiet, len(rows)) < _FINAL_GRADIENTS * (seen.dim + 1):
         return False
     slopes = np.abs(seen.rows.values[rows, 0] - seen.best_values.item()) / seen.distances_to_best[rows]
     return bool(0 < np.median(slopes) <= _FLAT_SLOPE * seen.value_scale)
