@@ -18,6 +18,7 @@ from cso_plugins.saving import foreign, released
 from cso_plugins.saving.copying import CopiedDirectly
 from cso_plugins.saving.document import check_version
 from cso_plugins.saving.record import options_of
+from cso_plugins.swarm import set_conditions
 from cso_plugins.variants import check_objectives, configure
 from nevergrad_cso import denoising, private
 from nevergrad_cso.point_queue import PointQueue
@@ -100,6 +101,8 @@ class CatSwarm(CopiedDirectly, Optimizer):
         )
         if run["queue"] is not None:
             self._queue = PointQueue(**run["queue"])
+            # A swarm that was rebuilt from its record has lost them.
+            set_conditions(run["queue"]["swarm"], self._space.conditions())
         if run["front"] is not None:
             self._front = run["front"]
 
@@ -126,6 +129,7 @@ class CatSwarm(CopiedDirectly, Optimizer):
             init_bounds=self._space.init_bounds,
             **options_of(self._variant),
         )
+        set_conditions(swarm, self._space.conditions())
         return PointQueue(swarm)
 
     @cached_property

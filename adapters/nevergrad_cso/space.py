@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from nevergrad.parametrization import helpers
 from nevergrad.parametrization import parameter as p
+from nevergrad.parametrization.choice import BaseChoice
 from nevergrad.parametrization.container import Container
 from nevergrad.parametrization.utils import float_penalty
 
 from cso_plugins.engine.arrays import Array
+from cso_plugins.engine.conditions import Condition
 from nevergrad_cso import private
 from nevergrad_cso.leaves import Leaf, leaf_of
 
@@ -20,7 +22,7 @@ Path = tuple[Any, ...]
 
 
 class ParameterSpace:
-    """The parameters inside every option of a choice are variables too, whether or not it is chosen."""
+    """The parameters inside every option of a choice are variables too. `conditions` says when they are active."""
 
     def __init__(self, parametrization: p.Parameter) -> None:
         self.parametrization = parametrization
@@ -30,6 +32,20 @@ class ParameterSpace:
         self.variables = [variable for _, leaf in found for variable in leaf.variables]
         ends = np.hstack([leaf.ends for _, leaf in found])
         self.low, self.high, self.init_bounds = ends[0], ends[1], ends[2:].T
+
+    def conditions(self) -> list[Condition]:
+        """A choice with repetitions sets none, as several of its options may be in use."""
+        spans = {path: span for path, _, span in self.parts}
+        found = []
+        for path, span in spans.items():
+            for depth in range(len(path) - 1):
+                outer, option = path[:depth], path[depth + 1]
+                if path[depth] == "choices" and isinstance(reduce(getitem, outer, self.parametrization), BaseChoice):
+                    index = spans.get((*outer, "indices"))
+                    if index is not None and index.stop - index.start == 1:
+                        columns = range(span.start, span.stop)
+                        found += [Condition(column, index.start, ((option, option),)) for column in columns]
+        return found
 
     def initial(self) -> Array:
         """The initial value. A choice takes its likeliest option: what it last drew may predate the seed."""

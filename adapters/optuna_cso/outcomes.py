@@ -58,6 +58,11 @@ class TrialOutcome:
         return self.valued and self.stopped_at is None
 
     @property
+    def is_eligible(self) -> bool:
+        """Whether it is complete and feasible."""
+        return self.complete and not _violation(self.constraints.values())
+
+    @property
     def ranked(self) -> bool:
         """Whether it gave anything to rank it by. Otherwise it counts as failed."""
         return self.valued or 0 < _violation(self.constraints.values()) < math.inf

@@ -44,6 +44,9 @@ class Proposer:
         for swarm in filter(None, (self._main, self._aside)):
             swarm.tell(outcome, proposed, followed and bool(outcome.params))
 
+    def has_several_ranges(self, name: str) -> bool:
+        return any(name in swarm.layout.names.values() for swarm in filter(None, (self._main, self._aside)))
+
     def note_strange_trial(self) -> None:
         """Count a trial that another revision, or other arithmetic, has proposed."""
         self._strange += 1
@@ -56,6 +59,10 @@ class Proposer:
 
     def best(self) -> tuple[TrialOutcome, float] | None:
         """The feasible trial that is believed best, and its estimated value."""
+        if not self._main.expects_noise:
+            eligible = [outcome for outcome, _ in self.seen.finished if outcome.is_eligible]
+            best = min(eligible, key=lambda outcome: (outcome.values, outcome.number), default=None)
+            return None if best is None else (best, best.values[0])
         return (self._main if self._main.has_begun or self._aside is None else self._aside).best()
 
     def _swarm_for(self, number: int, pins: Point) -> StudySwarm | None:

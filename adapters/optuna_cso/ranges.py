@@ -37,6 +37,11 @@ class Range:
     def searchable(self) -> bool:
         return self.high - self.low < _WIDEST
 
+    @property
+    def levels(self) -> float:
+        """How many values it has."""
+        return round((self.high - self.low) / self.step) + 1 if self.step else math.inf
+
     def variable(self) -> Real | Integer | Categorical:
         if self.kind == "categorical":
             return Categorical(int(self.high) + 1)
@@ -60,7 +65,10 @@ class Range:
 
     def draw(self, *key: Any) -> float:
         """A uniform value that depends on nothing but the key, so every process draws the same."""
-        share = int.from_bytes(hashlib.blake2b(repr(key).encode(), digest_size=8).digest()) / 2**64
+        return self.at(int.from_bytes(hashlib.blake2b(repr(key).encode(), digest_size=8).digest()) / 2**64)
+
+    def at(self, share: float) -> float:
+        """The value at this share of the way from `low` to `high`."""
         half = (self.step or 0) / 2
         low, high = self.low - half, self.high + half
         if self.log:

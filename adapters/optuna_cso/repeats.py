@@ -1,6 +1,7 @@
 """Spots proposals that differ from an earlier trial only in parameters which that trial never used.
 
-The engine never repeats a whole point, but it cannot know which parameters are active.
+The engine does this itself where it knows the conditions. The published variants are not told them, and a `Layout`
+cannot express them all.
 """
 
 import math

@@ -121,6 +121,7 @@ class Replica:
         point = proposer.ask(record.number, settings.budget, record.fixed)
         parameters = proposer.seen.parameters
         known = {name: known for name in point if (known := parameters[name].distribution) is not None}
+        known = {name: each for name, each in known.items() if not proposer.has_several_ranges(name)}
         self.assignments[record.number] = Assignment(proposer.settings.seed, point, known)
 
 

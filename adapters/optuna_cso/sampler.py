@@ -133,7 +133,8 @@ class CSOSampler(optuna.samplers.BaseSampler):
     def recommend(self, study: optuna.Study) -> tuple[FrozenTrial, float]:
         """The trial whose parameters are believed best, and an estimate of their value. It changes nothing.
 
-        With `noisy=True`, use it in place of `study.best_trial`, which is the luckiest draw.
+        With `noisy=True`, use it in place of `study.best_trial`, which is the luckiest draw. Otherwise it gives
+        the best feasible trial.
 
         Raises:
             ValueError: If the study has several objectives, or no complete and feasible trial.

@@ -19,7 +19,7 @@ class Running:
 
 
 class SeenTrials:
-    """`finished` pairs each outcome with its proposal, which has values for the parameters that were inactive.
+    """`finished` pairs each outcome with its proposal, which has values for the parameters that it did not use.
 
     `worst` holds each constraint's largest violation, and `edition` counts the changes of the space.
     """
@@ -47,10 +47,7 @@ class SeenTrials:
         for name, value in sorted(outcome.constraints.items()):
             self.worst[name] = max(self.worst.get(name, 0.0), value if value < math.inf else 0.0)
 
-    def leader(self) -> Point:
-        """The best point so far, wherever it lies."""
+    def leader(self) -> tuple[TrialOutcome, Point] | None:
+        """The best trial so far, wherever it lies, and its proposal."""
         ranked = [pair for pair in self.finished if pair[0].ranked]
-        if not ranked:
-            return {}
-        outcome, proposed = min(ranked, key=lambda pair: pair[0].rank(self.worst))
-        return proposed | outcome.params
+        return min(ranked, key=lambda pair: pair[0].rank(self.worst), default=None)

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cso_plugins import Swarm
+from cso_plugins.swarm import search_of, set_conditions, set_outdated
 from cso_plugins.variants import configure
+from optuna_cso.layout import Layout
 from optuna_cso.outcomes import TrialOutcome
 from optuna_cso.ranges import Point, Range
 from optuna_cso.seen_trials import SeenTrials
@@ -16,6 +18,8 @@ from optuna_cso.settings import Settings
 
 # How often the swarm, and then chance, may try for a point that is no repeat.
 _SWARM_TRIES, _RANDOM_TRIES = 20, 300
+# Trials that merely cast doubt on the layout have it learned anew only when their number has grown by this factor.
+_REVIEW_GROWTH = 1.1
 
 
 class _WorkerCount:
@@ -64,7 +68,7 @@ class StudySwarm:
     def __init__(self, settings: Settings, seen: SeenTrials, pins: Point, stream: tuple[int, ...]) -> None:
         self.pins = pins
         self._settings, self._seen, self._stream = settings, seen, stream
-        self._may_repeat = configure(settings.variant_class, settings.options).expects_noise
+        self.expects_noise = configure(settings.variant_class, settings.options).expects_noise
         self._workers = _WorkerCount()
         self._builds = 0
         self._clear()
@@ -79,12 +83,12 @@ class StudySwarm:
         if self._is_outdated():
             self._build(budget)
         if (swarm := self._swarm) is None:
-            return {}
+            return self._resting(number)
         # The swarm has counted the repeats that it was told for free, and not the trials outside its space.
         surplus = swarm.nfev - len(self._seen.finished)
         swarm.budget = None if budget is None else max(1, budget + surplus)
         swarm.workers = self._workers.count
-        return self._propose(swarm, number)
+        return self._resting(number) | self._propose(swarm, number)
 
     def tell(self, outcome: TrialOutcome, proposed: Point, used: bool) -> None:
         """Take the latest outcome seen. A proposal that its trial has not `used` goes to a later one."""
@@ -93,6 +97,7 @@ class StudySwarm:
         # The engine takes its constraint columns from its first results.
         self._outdated |= self._columns not in (None, len(self._seen.worst))
         self._outdated |= self._first_value_pruned is True and outcome.complete
+        self._outdated = self._is_outdated() or self._refutes_layout(outcome)
         if self._swarm is None or self._is_outdated():
             return
         if proposal is not None and not used:
@@ -108,12 +113,15 @@ class StudySwarm:
             self._build(None)
         if self._swarm is None or not (result := self._swarm.result).success:
             return None
-        outcome, _ = min(self._rows(), key=lambda pair: (not pair[0].complete, np.abs(result.x - pair[1]).max()))
-        return outcome, result.fun
+        space = search_of(self._swarm).run.space
+        outcomes, x = zip(*self._rows(), strict=True)
+        distances = np.abs(space.decode(space.encode(np.array(x))) - result.x).max(axis=1)
+        return outcomes[np.lexsort((distances, [not each.complete for each in outcomes]))[0]], result.fun
 
     def _clear(self) -> None:
         self._swarm: Swarm | None = None
-        self._free: dict[str, Range] = self._seen.parameters.free(self.pins)
+        self.layout = self._learn_layout()
+        self._free: dict[str, Range] = self.layout.ranges
         self._edition, self._outdated = self._seen.edition, False
         self._out: dict[int, _Proposal] = {}
         self._returned: deque[_Proposal] = deque()
@@ -123,6 +131,20 @@ class StudySwarm:
 
     def _is_outdated(self) -> bool:
         return self._outdated or self._edition != self._seen.edition
+
+    def _learn_layout(self) -> Layout:
+        self._review_at = _REVIEW_GROWTH * len(self._seen.finished)
+        if not self._settings.variant_class.knows_conditions:
+            return Layout(self._seen.parameters.free(self.pins))
+        outcomes = [outcome for outcome, _ in self._seen.finished if self._has_pins(outcome.params)]
+        return Layout.learn(self._seen.parameters, self.pins, outcomes)
+
+    def _refutes_layout(self, outcome: TrialOutcome) -> bool:
+        if not (self._settings.variant_class.knows_conditions and self._has_pins(outcome.params)):
+            return False
+        is_wrong, is_in_doubt = self.layout.surprises(outcome)
+        is_due = is_wrong or (is_in_doubt and len(self._seen.finished) >= self._review_at)
+        return is_due and self._learn_layout() != self.layout
 
     def _build(self, budget: int | None) -> None:
         """Start a swarm on the present space, from all the results that lie in it."""
@@ -141,6 +163,8 @@ class StudySwarm:
             **settings.options,
         )
         self._builds += 1
+        set_conditions(swarm, self.layout.conditions())
+        self._add_outdated(swarm)
         rows = self._rows()
         for pruned in (False, True):
             if alike := [(outcome, row) for outcome, row in rows if (outcome.stopped_at is not None) == pruned]:
@@ -150,6 +174,21 @@ class StudySwarm:
                 for outcome in outcomes:
                     self._note(outcome)
         self._out = {number: self._next(swarm) for number in guesses}
+
+    def _add_outdated(self, swarm: Swarm) -> None:
+        x, values = [], []
+        for outcome, _ in self._seen.finished:
+            point = self.layout.keyed(outcome)
+            if self._is_of_earlier_objective(outcome) and outcome.is_eligible and self._holds(point):
+                unknown = {key: math.nan for key, numbers in self.layout.added.items() if outcome.number in numbers}
+                x.append(list((self._filled(outcome.number, point) | unknown).values()))
+                values.append(outcome.values[0])
+        if x:
+            set_outdated(swarm, np.array(x), np.array(values))
+
+    def _is_of_earlier_objective(self, outcome: TrialOutcome) -> bool:
+        """The search of a front has no use for outdated results, so it keeps them as they are."""
+        return len(outcome.values) == 1 and self.layout.is_outdated(outcome)
 
     def _running_guesses(self) -> dict[int, list[float]]:
         """The enqueued points that are still being evaluated as the first swarm starts."""
@@ -163,14 +202,23 @@ class StudySwarm:
 
     def _leader_moved_inside(self) -> list[list[float]]:
         """The nearest point of the space, if the space has left the best point behind."""
-        leader = self._seen.leader()
-        if self._holds(leader):
+        if (best := self._seen.leader()) is None:
+            return []
+        outcome, proposed = best
+        leader = proposed | self.layout.keyed(outcome)
+        if self._is_of_earlier_objective(outcome):
+            leader = {key: span.at(0.5) for key, span in self._free.items()} | self.layout.keyed(outcome)
+        elif self._holds(leader):
             return []
         nearest = {name: span.nearest(leader[name]) for name, span in self._free.items() if name in leader}
         return [list(self._filled(len(self._seen.finished), nearest).values())]
 
+    def _resting(self, number: int) -> Point:
+        seed, parameters = self._settings.seed, self._seen.parameters
+        return {name: parameters[name].range.draw(seed, number, name) for name in sorted(self.layout.resting)}
+
     def _propose(self, swarm: Swarm, number: int) -> Point:
-        if self._may_repeat or number < self._repeat_until:
+        if self.expects_noise or number < self._repeat_until:
             return self._hand_out(number, self._next(swarm))
         drawn = None
         for _ in range(_SWARM_TRIES):
@@ -191,6 +239,7 @@ class StudySwarm:
     def _draw_new(self, number: int) -> Point | None:
         for attempt in range(_RANDOM_TRIES):
             drawn = {name: span.draw(self._settings.seed, number, name, attempt) for name, span in self._free.items()}
+            drawn = self.layout.named(drawn)
             if not self._seen.repeats.finished_twin(drawn | self.pins) and not self._is_running(drawn):
                 return drawn
         return None
@@ -199,7 +248,7 @@ class StudySwarm:
         if self._returned:
             return self._returned.popleft()
         batch = swarm.ask(1)
-        return _Proposal(dict(zip(self._free, batch.x[0].tolist(), strict=True)), int(batch.ids[0]))
+        return _Proposal(self.layout.named(dict(zip(self._free, batch.x[0].tolist(), strict=True))), int(batch.ids[0]))
 
     def _hand_out(self, number: int, proposal: _Proposal) -> Point:
         self._out[number] = proposal
@@ -239,13 +288,17 @@ class StudySwarm:
 
     def _row(self, outcome: TrialOutcome, proposed: Point) -> list[float] | None:
         """The point that a trial evaluated, or None if it is not in the swarm's space."""
-        if not outcome.params or not self._holds(outcome.params):
+        point = self.layout.keyed(outcome)
+        if not point or not self._holds(point) or self._is_of_earlier_objective(outcome):
             return None
-        return list(self._filled(outcome.number, proposed | outcome.params).values())
+        return list(self._filled(outcome.number, proposed | point).values())
 
     def _holds(self, point: Point) -> bool:
         inside = all(span.holds(point[name]) for name, span in self._free.items() if name in point)
-        return inside and all(pin in (point.get(name, pin), math.inf) for name, pin in self.pins.items())
+        return inside and self._has_pins(point)
+
+    def _has_pins(self, point: Point) -> bool:
+        return all(pin in (point.get(name, pin), math.inf) for name, pin in self.pins.items())
 
     def _filled(self, number: int, point: Point) -> Point:
         seed = self._settings.seed
