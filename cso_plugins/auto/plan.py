@@ -107,8 +107,8 @@ def _middle_is_due(evidence: Evidence, mode: Middle) -> bool:
 
 
 def _zoom_is_due(evidence: Evidence, mode: Zoom) -> bool:
-    """In a run of up to 200 evaluations, the model first gets 8 + 2d results in which to beat the guess."""
-    return (evidence.run.budget or 0) > 200 or evidence.run.told >= 8 + 2 * evidence.space.dim
+    """In a run of up to 200 evaluations, the model first gets 8 + 2d results in which to leave the guess."""
+    return mode.is_probing or (evidence.run.budget or 0) > 200 or evidence.run.told >= 8 + 2 * evidence.space.dim
 
 
 def _design_is_due(evidence: Evidence, mode: Exploration) -> bool:
@@ -128,8 +128,9 @@ _SLOW_DESCENT = 0.3
 _LEAST_DESCENT = 0.03
 # After a descent from the best point, this multiple of its cost goes to the other modes.
 _REST = 6
-# With more variables than this a descent could take the whole budget, so CMA-ES first finds it a good basin.
-_MANY_VARIABLES = 50
+# With many variables a descent could take the whole budget, so CMA-ES first finds it a good basin. That wait rises from
+# nothing at this many variables to 20 evaluations for each at twice as many.
+_MANY_VARIABLES = 35
 
 
 def _main_search(evidence: Evidence, mode: Mode) -> float:
@@ -153,11 +154,14 @@ def _bayesian_search(evidence: Evidence, mode: BayesianSearch) -> float:
 
 def _sweep(evidence: Evidence, mode: BrentStep) -> float:
     """It leads on a nearly exact sum, for the 14 rounds in which it gains most. Its weight falls with interaction."""
+    if evidence.noise.matters:  # it compares single results, so its gains would be luck
+        return 0.0
     if mode.rounds < 2:
         start = _modelled_results(evidence) if evidence.seems_rough else _opening_length(evidence)
         if evidence.run.told < start or evidence.clock.remaining < 5 * evidence.space.dim:
             return 0.0
     trust = NEARLY_ADDITIVE / max(evidence.landscape.interaction or 0, NEARLY_ADDITIVE)
+    trust *= 0.1 if evidence.constraints_bind else 1.0  # a constraint may couple what the objective does not
     if trust == 1 and mode.rounds < 14:
         return LEADS
     return trust * (4.0 if mode.rounds < 120 else 0.3)
@@ -165,10 +169,12 @@ def _sweep(evidence: Evidence, mode: BrentStep) -> float:
 
 def _group_search(evidence: Evidence, mode: GroupSearch) -> float:
     """The test for groups costs up to d²/2 evaluations, so it is made in a long run whose objective is no plain sum."""
+    if evidence.noise.matters:  # it would hide interactions
+        return 0.0
     if mode.groups:
         return 8.0 * mode.trust
     dim = evidence.space.dim
-    has_room = evidence.run.told >= 60 * dim and evidence.clock.remaining >= 200 * dim
+    has_room = evidence.run.told >= 60 * dim and evidence.clock.remaining >= max(200, 3 * dim) * dim
     return LEADS if mode.has_begun or (has_room and (evidence.landscape.interaction or 0) > NEARLY_ADDITIVE) else 0.0
 
 
@@ -176,21 +182,25 @@ def _leading_descent(evidence: Evidence, mode: LeadingDescent) -> float:
     must_finish = _descent_must_finish(evidence, mode)
     if mode.descent is None:
         rest_until: float = mode.ended_at + _REST * mode.cost
-        if not mode.ended_at and mode.dim > _MANY_VARIABLES and evidence.scale.guess is None:
-            rest_until = min(20 * mode.dim, evidence.clock.horizon - 5 * mode.dim)
+        if not (mode.ended_at or evidence.scale.guess or evidence.constraints_bind):
+            wait = 20 * mode.dim * min(1, mode.dim / _MANY_VARIABLES - 1)
+            rest_until = min(wait, evidence.clock.horizon - 5 * mode.dim)
         if evidence.run.told < rest_until and not (mode.ended_at and must_finish):
             return 0.0
     return _promising_descent(evidence, mode, must_finish)
 
 
 def _multistart(evidence: Evidence, mode: Multistart) -> float:
-    """Small, until the best point is known to be a local optimum that only a fresh start can improve on."""
+    """Small, until the best point is known to be a local optimum that only a fresh start can improve on.
+
+    Under noise that is never known, since averaging can still improve on the end of a descent.
+    """
     if mode.descent is not None and mode.descent.leads:
         return _promising_descent(evidence, mode, must_finish=False)
-    if evidence.run.n_constraints:
-        return 2.0
+    if evidence.constraints_bind:
+        return 4.0
     weight = max(_LEAST_DESCENT, 0.15 * _suitability(evidence))
-    if evidence.landscape.ruggedness < RIPPLED and evidence.at_local_optimum:
+    if evidence.landscape.ruggedness < RIPPLED and evidence.at_local_optimum and not evidence.run.noisy:
         # With 500 evaluations left for each variable, fresh starts can afford to search narrow basins.
         room = min(1, evidence.clock.remaining / (500 * mode.dim))
         weight += max(_suitability(evidence), room)
@@ -199,7 +209,8 @@ def _multistart(evidence: Evidence, mode: Multistart) -> float:
 
 def _promising_descent(evidence: Evidence, mode: QuasiNewton, must_finish: bool) -> float:
     interaction, suitability = evidence.landscape.interaction, _suitability(evidence)
-    if mode.is_slow or (interaction is not None and interaction < NEARLY_ADDITIVE**2):
+    is_sum = interaction is not None and interaction < NEARLY_ADDITIVE**2 and not evidence.constraints_bind
+    if mode.is_slow or is_sum:
         return _SLOW_DESCENT
     if suitability < 1 and not must_finish:
         return max(_LEAST_DESCENT, suitability)
@@ -256,10 +267,10 @@ def _descent_must_finish(evidence: Evidence, mode: LeadingDescent) -> bool:
 
 
 TURNS: dict[type[Mode], Callable[[Evidence, Any], bool]] = {
+    Zoom: _zoom_is_due,
     FirstStep: _first_step_is_due,
     SmoothnessTest: _smoothness_test_is_due,
     Middle: _middle_is_due,
-    Zoom: _zoom_is_due,
     Resampling: _final_resampling_is_due,
     Exploration: _design_is_due,
 }
@@ -289,7 +300,7 @@ LABELS = (*dict.fromkeys(kind.label for kind in (*SEARCHES, *SIDE_JOBS, *TURNS))
 def build_modes(evidence: Evidence) -> list[Mode]:
     """The modes that suit the problem. The last one fills in when no other has a point to give."""
     without = evidence.settings.without
-    kinds = [kind for kind in dict.fromkeys([*SEARCHES, *TURNS, *SIDE_JOBS]) if kind is not Exploration]
+    kinds: list[type[Mode]] = [kind for kind in {**SEARCHES, **TURNS, **SIDE_JOBS} if kind is not Exploration]
     kinds = [kind for kind in kinds if kind.label not in without and kind.suits(evidence)]
     if has_branches(evidence):
         kinds = [kind for kind in kinds if kind in _ACROSS_BRANCHES]

@@ -1,4 +1,4 @@
-"""The quadratic model g·p + p·B·p / 2 of a step p: the update of its Hessian B, and its constrained minima."""
+"""The quadratic model g·p + p·B·p / 2 of a step p: the update of its Hessian B, and its minimum in a box."""
 
 import numpy as np
 
@@ -10,10 +10,6 @@ _BOX_PASSES = 8
 _DAMPING = 0.2
 # Self-scaling multiplies B by the root of the observed over the predicted curvature. That ratio is at least this.
 _LEAST_RATIO = 1e-3
-# Distances are limited to this multiple of that to the most violated constraint. Beyond it, rounding error dominates.
-_FARTHEST = 1e6
-# The most iterations of non-negative least squares, for each constraint.
-_NNLS_ITERATIONS = 20
 
 
 def learn_curvature(b: Array, step: Array, change: Array, damped: bool = False) -> Array:
@@ -61,45 +57,3 @@ def lowest_in_box(b: Array, g: Array, low: Array, high: Array, largest_gain: flo
             break
         at_low, at_high = next_low, next_high
     return best
-
-
-def lowest_under(b: Array, g: Array, rows: Array, limits: Array) -> tuple[Array, Array] | None:
-    """The model's minimum subject to rows · step ≤ limits, and the Lagrange multipliers; None if that is infeasible.
-
-    In the coordinates where B is the identity, it is the feasible point nearest to the unconstrained minimum.
-    """
-    unwhiten = np.linalg.inv(np.linalg.cholesky(b)).T
-    normals, start = rows @ unwhiten, -g @ unwhiten
-    found = shortest_under(normals, limits - normals @ start)
-    if found is None:
-        return None
-    step = unwhiten @ (start + found[0])
-    # A flat model's unconstrained minimum is far away, so rounding may leave the step slightly infeasible.
-    correction = shortest_under(rows, limits - rows @ step)
-    return step if correction is None else step + correction[0], found[1]
-
-
-def shortest_under(rows: Array, limits: Array) -> tuple[Array, Array] | None:
-    """The shortest step with rows · step ≤ limits, and the Lagrange multipliers; None if none is found.
-
-    This is least-distance programming by non-negative least squares (Lawson and Hanson 1974).
-    """
-    from scipy.optimize import nnls
-
-    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-300)
-    rows, limits = rows / lengths[:, None], limits / lengths
-    distance = -float(limits.min())
-    if distance <= 0:
-        return np.zeros(rows.shape[1]), np.zeros(len(rows))
-    system = -np.vstack([rows.T, np.minimum(limits / distance, _FARTHEST)])
-    if not np.isfinite(system).all():
-        return None
-    try:
-        weights = nnls(system, np.eye(len(system))[-1], maxiter=_NNLS_ITERATIONS * len(rows))[0]
-    except (RuntimeError, np.linalg.LinAlgError):
-        return None
-    slack = 1 - system[-1] @ weights
-    if slack < _FARTHEST**-2:
-        return None
-    multipliers = distance * weights / slack
-    return -multipliers @ rows, multipliers / lengths

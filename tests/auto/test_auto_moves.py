@@ -8,6 +8,7 @@ from scipy import optimize, stats
 from cso_plugins import Categorical, Integer
 from cso_plugins.auto.methods.cma_es.distribution import Cma, orthogonal_normals
 from cso_plugins.auto.methods.cma_es.pbil import Pbil
+from cso_plugins.auto.methods.descent.sqp import Linearisation
 from cso_plugins.engine.space import Space
 from cso_plugins.models import line_search, quadratic, response_surface, variation
 from cso_plugins.models.regression import Encoding, GaussianProcess, log_expected_improvement
@@ -16,6 +17,11 @@ from cso_plugins.models.regression import Encoding, GaussianProcess, log_expecte
 def positive_definite(rng, dim):
     root = rng.standard_normal((dim, dim))
     return root @ root.T + 0.3 * np.eye(dim)
+
+
+def linearisation(rows, limits, active=False):
+    far = np.full(rows.shape[1], 1e3)
+    return Linearisation(-limits, rows, -far, far, 0.0, np.broadcast_to(active, len(rows)))
 
 
 def test_orthogonal_normals_are_normal_and_at_right_angles():
@@ -64,7 +70,7 @@ def test_the_lowest_step_is_scipys(seed):
         model = lambda p: g @ p + p @ b @ p / 2  # noqa: E731
         return optimize.minimize(model, np.zeros(4), method="SLSQP", tol=1e-12, **region).x
 
-    step, multipliers = quadratic.lowest_under(b, g, rows, limits)
+    step, multipliers, _ = linearisation(rows, limits, active=rng.random(7) < 0.5).lowest(b, g)
     assert_allclose(step, reference(constraints=optimize.LinearConstraint(rows, ub=limits)), atol=1e-5)
     assert_allclose(g + b @ step + multipliers @ rows, 0, atol=1e-9)
     boxed = quadratic.lowest_in_box(b, g, np.full(4, -0.5), np.ones(4), np.inf)
@@ -72,7 +78,19 @@ def test_the_lowest_step_is_scipys(seed):
 
 
 def test_conflicting_limits_have_no_step():
-    assert quadratic.lowest_under(np.eye(2), np.ones(2), np.array([[1.0, 0], [-1, 0]]), np.array([-1.0, -1])) is None
+    assert linearisation(np.array([[1.0, 0], [-1, 0]]), np.array([-1.0, -1])).lowest(np.eye(2), np.ones(2)) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_working_set_grows_until_the_step_is_optimal_under_all_limits(seed):
+    rng = np.random.default_rng(seed)
+    b, g, rows = positive_definite(rng, 20), 500 * rng.standard_normal(20), rng.normal(size=(2000, 20))
+    limits = 1 + rng.random(2000)
+    step, multipliers, _ = linearisation(rows, limits).lowest(b, g)
+    slack = limits - rows @ step  # the Karush-Kuhn-Tucker conditions follow
+    assert min(slack.min(), multipliers.min()) > -1e-9
+    assert_allclose(g + b @ step + multipliers @ rows, 0, atol=1e-6)
+    assert_allclose(multipliers * slack, 0, atol=1e-6)
 
 
 @pytest.mark.parametrize("lengths", [[0, 1], [0, 10], [0, 0.5, 1], [0, 1, 7]])

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-4, 6)] * 5
 CENTRE = np.array([1.3, -2.1, 4.4, 0.7, -3.2])
 ROTATION = stats.ortho_group.rvs(5, random_state=0)
-LARGE_ROTATION = stats.ortho_group.rvs(30, random_state=0)
+LARGE_ROTATION = stats.ortho_group.rvs(40, random_state=0)
 
 
 def ellipsoid(x):
@@ -28,7 +28,7 @@ def rastrigin(x):
 
 
 def long_valley(x):
-    return ((x - np.resize(CENTRE, 30)) @ LARGE_ROTATION) ** 2 @ np.logspace(0, 3, 30)
+    return ((x - np.resize(CENTRE, 40)) @ LARGE_ROTATION) ** 2 @ np.logspace(0, 3, 40)
 
 
 def run(fun, bounds=BOX, seed=1, **arguments):
@@ -48,7 +48,7 @@ def test_it_is_the_default():
 @pytest.mark.parametrize(
     ("mode", "fun", "dim", "budget"),
     [
-        ("pouncing", long_valley, 30, 2500),
+        ("pouncing", long_valley, 40, 4400),
         ("sweeping", rastrigin, 5, 700),
         ("seeking", lambda x: 10 ** (np.floor(5 * np.log10(ellipsoid(x))) / 5), 5, 3000),
     ],

@@ -11,7 +11,7 @@ from cso_plugins.auto.ledger import TicketLedger
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.findings import Findings
-from cso_plugins.engine.ranking import VALUE
+from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.engine.run import Run
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.engine.strategy import Variant
@@ -76,6 +76,7 @@ class Evidence(Stateful):
         self.warp = WarpEstimator()
         self.landscape = Landscape()
         self.landscape.observe_scores(self.first_scores, self.score)
+        self.landscape.observe_violations(scores, self.score)
         self._estimate_spread(self.first_scores)
         # The results of a warm start may be clustered. They then differ by less, with the square of their distance.
         self.spread: float = min(self.spread / min(1.0, self.scale.cluster_size / _SPREAD_DISTANCE) ** 2, 1e300)
@@ -104,6 +105,11 @@ class Evidence(Stateful):
         active, own = self.space.active(self.history.x), self.space.active(self.x)
         table = active[(active != own).any(axis=1)][:, own & ~self.space.conditions.switches]
         return float(table.mean()) if table.size else 0.0
+
+    @property
+    def constraints_bind(self) -> bool:
+        """Whether nothing is feasible, or some infeasible point has had a lower value than the best."""
+        return bool(self.score[VIOLATION] or self.landscape.lowest_infeasible < self.score[VALUE])
 
     @property
     def at_local_optimum(self) -> bool:
@@ -138,6 +144,8 @@ class Evidence(Stateful):
         if new < old:
             self.x, self.score = x[row].copy(), scores[row].copy()
         self.resolution.observe(new[VALUE])
+        if not ranking.all_feasible(scores):
+            self.landscape.observe_violations(scores, self.score)
         if any(for_models):
             self.history.add(x[for_models], scores[for_models])
             self.landscape.observe_scores(scores[for_models], self.score)

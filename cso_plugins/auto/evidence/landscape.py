@@ -1,9 +1,10 @@
-"""The shape of the objective: how flat, smooth, additive and multimodal it is."""
+"""The shape of the objective: how flat, smooth, additive and multimodal it is, and whether constraints bind."""
 
 import logging
 import math
 
 from cso_plugins.engine.arrays import Array
+from cso_plugins.engine.ranking import VALUE
 from cso_plugins.engine.stateful import Stateful
 
 _log = logging.getLogger("cso_plugins.auto")
@@ -43,6 +44,8 @@ class Landscape(Stateful):
         self.ruggedness = 0.2
         # The best score when a descent last ended at the best point, and whether the gradient vanished there.
         self.descended_to, self.stationary = [math.inf, math.inf], False
+        # The lowest value that a constraint has ruled out.
+        self.lowest_infeasible = math.inf
 
     @property
     def has_ties(self) -> bool:
@@ -55,6 +58,13 @@ class Landscape(Stateful):
     def observe_scores(self, scores: Array, best: Array) -> None:
         self.recent = [*self.recent, *map(tuple, scores[-_TIE_WINDOW:, :2].tolist())][-_TIE_WINDOW:]
         self.plateau_share = max(0, self.recent.count(tuple(best[:2].tolist())) - 1) / max(1, len(self.recent) - 1)
+
+    def observe_violations(self, scores: Array, best: Array) -> None:
+        """An infeasible point without a value may have been a gain, and counts as one until the best improves."""
+        for violation, value in scores[:, :2].tolist():
+            if 0 < violation < math.inf:
+                value = value if value < math.inf else math.nextafter(best[VALUE], -math.inf)
+                self.lowest_infeasible = min(self.lowest_infeasible, value)
 
     def observe_step(self, step: float, change: float) -> None:
         """A tiny step, in units, has changed the value by so many spreads."""

@@ -60,9 +60,9 @@ class Scale(Stateful):
         """A mask without the points that are far from the guess and worse. They would only blur the models."""
         return ~self._far_from_guess(x, scores, better=False) if self.is_zoomed else np.ones(len(x), bool)
 
-    def observe_gain_near_guess(self, shrinkage: float) -> None:
-        """The guess could be improved only by steps that were shorter than expected, by this factor."""
-        self.near = self.near * np.where(self.run.space.discrete, 1.0, shrinkage)
+    def rescale(self, factors: Array) -> None:
+        """The useful steps from the guess have turned out to be these multiples of the expected ones."""
+        self.near = np.minimum(self.near * factors, self.extent)
 
     def sample(self, n: int) -> Array:
         """Uniform points in the initial range or, inside wide bounds, around the guess."""

@@ -168,4 +168,4 @@ class BranchSearch(Mode):
 
 def _gap(ascending: Array, quantile: float) -> float:
     """From the least value to this quantile."""
-    return float(np.interp(quantile * (len(ascending) - 1), range(len(ascending)), ascending - ascending[0]))
+    return float(ascending[round(quantile * (len(ascending) - 1))] - ascending[0])

@@ -7,6 +7,7 @@ import numpy as np
 from cso_plugins.auto.evidence import Evidence
 from cso_plugins.auto.evidence.landscape import NEARLY_ADDITIVE
 from cso_plugins.auto.mode import Mode, Proposal, Results
+from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE, VIOLATION
 from cso_plugins.models import line_search
@@ -63,7 +64,7 @@ class BrentStep(Mode):
 
     @classmethod
     def suits(cls, evidence: Evidence) -> bool:
-        return evidence.is_vector_problem and not evidence.run.n_constraints and evidence.space.dim <= _MOST_VARIABLES
+        return evidence.is_vector_problem and evidence.space.dim <= _MOST_VARIABLES
 
     @property
     def rounds(self) -> int:
@@ -71,7 +72,7 @@ class BrentStep(Mode):
 
     @property
     def is_ready(self) -> bool:
-        return not self.over and self.rounds < _MOST_ROUNDS
+        return not (self.over or self.evidence.score[VIOLATION]) and self.rounds < _MOST_ROUNDS
 
     def propose(self, idle: int) -> Proposal:
         if not self.places.size:
@@ -98,9 +99,9 @@ class BrentStep(Mode):
         return Proposal(np.vstack([base, lines[self.is_new]]))
 
     def absorb(self, results: Results) -> None:
-        values = np.where(results.scores[:, VIOLATION] == 0, results.scores[:, VALUE], np.nan)
+        values = np.where(ranking.valued(results.scores), results.scores[:, VALUE], np.nan)
         if self.places.size:
-            self._take_round(values)
+            self._take_round(np.where(results.scores[:, VIOLATION] == 0, values, np.nan))
         else:
             self._take_mixtures(values)
         if self.over:
@@ -121,6 +122,7 @@ class BrentStep(Mode):
         evidence, dim = self.evidence, self.evidence.space.dim
         if not self.tests:
             known = np.vstack([evidence.first_x[[0, -1]], evidence.first_x[1:-1][-1:], evidence.scale.sample(1)])
+            known[0] = evidence.x if evidence.first_scores[0, VIOLATION] else known[0]  # a sweep starts feasible
             self.parents, self.half = known[:3], evidence.rng.permutation(dim) < dim // 2
         return np.array([np.where(self.half, *self.parents[list(pair)]) for pair in _MIXTURES[self.tests]])
 
@@ -150,6 +152,8 @@ class BrentStep(Mode):
         self.base_value = table[0, 0]
 
     def _take_round(self, values: Array) -> None:
+        if np.isnan(values[0]):  # changes that were allowed one by one are not allowed together
+            self.evidence.landscape.observe_interaction(1.0)
         if np.isnan(values[0]) or np.isnan(values).mean() > 0.5 or len(values) == 1:
             self.over = True
             return

@@ -18,8 +18,6 @@ from cso_plugins.models.warping import Warp
 
 _log = logging.getLogger("cso_plugins.auto")
 
-# The test costs up to d²/2 evaluations.
-_MOST_VARIABLES = 60
 # The length of the test's steps, in units. It is long, so that kinks and flat stretches hide no interaction.
 _STEP = 0.2
 # An interaction below this share of the changes in value counts as none.
@@ -53,9 +51,7 @@ class GroupSearch(Mode):
 
     @classmethod
     def suits(cls, evidence: Evidence) -> bool:
-        space = evidence.space
-        unconstrained = evidence.is_vector_problem and not evidence.run.n_constraints
-        return unconstrained and not space.has_discrete and 2 < space.dim <= _MOST_VARIABLES
+        return evidence.is_vector_problem and not evidence.space.has_discrete and evidence.space.dim > 2
 
     @property
     def has_begun(self) -> bool:

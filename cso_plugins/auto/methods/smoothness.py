@@ -103,10 +103,11 @@ class SmoothnessTest(Mode):
         return Proposal(space.clip(self.start + np.outer([1, 2, 3] if idle > 1 else [1], self.step)))
 
     def absorb(self, results: Results) -> None:
-        evidence, line = self.evidence, np.vstack([self.line, results.scores])
+        evidence, scores = self.evidence, np.vstack([self.line, results.scores])
+        line = scores if evidence.constraints_bind else scores[:, : VALUE + 1]
         resolution = evidence.resolution.at(line[0, VALUE])
         change = np.abs(line[1, VALUE:] - line[0, VALUE:])
-        self.line, self.due = line[:0], int(_PATIENCE * evidence.run.told)
+        self.line, self.due = scores[:0], int(_PATIENCE * evidence.run.told)
         if not ranking.usable(line).all():  # A line into a failing region shows nothing, so it is soon repeated.
             self.due = int(1.2 * evidence.run.told) + 5
         elif not (change[0] > _LEAST_SIGNAL * resolution or (change[1:] > 0).any()):
@@ -116,7 +117,7 @@ class SmoothnessTest(Mode):
             else:
                 evidence.landscape.observe_line(self.length, smooth=False)
         elif len(line) < 4:
-            self.line = line
+            self.line = scores
         else:
             self._conclude(line, resolution)
 
@@ -160,11 +161,15 @@ def _step(evidence: Evidence, length: float) -> Array:
 
 
 def _is_smooth(results: Array, resolution: float) -> bool:
-    """Whether the value and the constraints, as far as they changed, each lie on a line or a parabola."""
+    """Whether the value and most constraints, as far as they changed, each lie on a line or a parabola.
+
+    Among many constraints a few change only by rounding, or have a kink here, as the stress in an unloaded bar does.
+    """
     changes = np.diff(results, axis=0)
     size = np.abs(changes).max(axis=0)
     slack = np.append(2 * resolution, np.zeros(len(size) - 1))
     straight = np.abs(changes[1:] - changes[0]).max(axis=0) < _TOLERANCE * size + slack
     curved = np.abs(np.diff(changes, 2, axis=0)[0]) < _TOLERANCE**2 * size + 2 * slack
     changed = np.isfinite(size) & (size > 0)
-    return bool(changed.any() and (straight | curved)[changed].all())
+    smooth = straight | curved
+    return bool(changed.any() and (smooth[0] or not changed[0]) and 2 * (smooth & changed).sum() > changed.sum())

@@ -9,6 +9,7 @@ from cso_plugins.auto.methods.bayesian.improvement import ExpectedImprovement
 from cso_plugins.auto.mode import Mode, Proposal, Results
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.memory import keys_of
+from cso_plugins.engine.ranking import VIOLATION
 from cso_plugins.models import variation
 
 # The most points that may be out at once. Each makes the models dearer.
@@ -27,6 +28,10 @@ _KEPT = 4
 _SAMPLES_PER_PASS = 64
 # The share of the steps that are a whole unit long, and so reach the bounds.
 _LEAPS = 0.1
+# While nothing is feasible, steps go at most this share of the way from the best point to a bound.
+_TO_BOUNDARY = 0.8
+# They may cover the last stretch of this many units, in case only the bound itself is feasible.
+_LAST_STRETCH = 1e-12
 
 
 class BayesianSearch(Mode):
@@ -68,7 +73,7 @@ class BayesianSearch(Mode):
         fresh = np.vstack([nearby, evidence.scale.sample(_ANYWHERE)])
         x, log_values = fresh[:0], np.empty(0)
         for share in (*_PASSES, None):
-            fresh = acquisition.confine(fresh)
+            fresh = self._short_of_bounds(acquisition.confine(fresh))
             new = {key: row for row, key in enumerate(keys_of(fresh)) if key not in taken}
             if new:
                 taken.update(new)
@@ -82,6 +87,19 @@ class BayesianSearch(Mode):
                 parents = np.resize(x[:_KEPT], (_SAMPLES_PER_PASS, space.dim))
                 fresh = self._vary(parents, share * acquisition.step_for(x[0]), 0.9, acquisition)
         return x
+
+    def _short_of_bounds(self, x: Array) -> Array:
+        """The fraction-to-the-boundary rule of interior-point methods (Nocedal and Wright 2006, eq. 19.9).
+
+        A violation often falls toward a bound, at which another one soars, as when a size nears 0. The feasible points
+        then lie in a sliver beside the bound, which the models would step over again and again.
+        """
+        evidence, space, best = self.evidence, self.evidence.space, self.evidence.x
+        if not evidence.score[VIOLATION]:
+            return x
+        low, high = (best + _TO_BOUNDARY * (bound - best) for bound in (space.low, space.high))
+        slack = _LAST_STRETCH * evidence.scale.extent
+        return np.where(space.discrete, x, np.clip(x, low - slack, high + slack))
 
     def _vary(self, parents: Array, longest: float, decades: float, acquisition: Acquisition) -> Array:
         """Samples that differ from their parents in a few variables or in all, by steps of log-uniform length."""

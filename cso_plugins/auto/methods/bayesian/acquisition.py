@@ -15,6 +15,8 @@ from cso_plugins.models.regression import Encoding, GaussianProcess, Posterior
 NOISELESS_VARIANCE = 1e-4
 # A constraint that is reported as max(0, g) is modelled with this value in place of 0, so that 0 is safely feasible.
 _FLAT_SLACK = -0.3
+# The most constraints that are modelled. The others count as one, by the largest of them.
+_MOST_CONSTRAINTS = 50
 
 
 class Acquisition(ABC):
@@ -70,6 +72,9 @@ class Criterion(Stateful, ABC):
         g = g[known][:, (g[known] > 0).any(axis=0)]
         if len(g) < 3 or not g.size:
             return None
+        if g.shape[1] > _MOST_CONSTRAINTS:
+            order = np.argsort(-(g > 0).sum(axis=0), kind="stable")  # the most often violated first
+            g = np.column_stack([g[:, order[:_MOST_CONSTRAINTS]], g[:, order[_MOST_CONSTRAINTS:]].max(axis=1)])
         typical = np.array([np.median(column[column > 0]) for column in np.abs(g).T])
         squeezed = np.arcsinh((g / typical / 3).clip(-1e6, 1e6))
         squeezed[(g == 0) & (g >= 0).all(axis=0)] = _FLAT_SLACK

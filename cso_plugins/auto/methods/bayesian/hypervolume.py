@@ -10,6 +10,9 @@ from cso_plugins.engine.arrays import Array
 from cso_plugins.models import variation
 from cso_plugins.models.regression import GaussianProcess, Posterior
 
+# More objectives than this are averaged in as many random groups. What no point dominates in the groups' means, none
+# dominates in the objectives.
+_MOST_MODELS = 5
 # Fits become slower as results grow, so each fit proposes one more point for every so many results.
 _RESULTS_PER_POINT = 40
 # The upper limit of that.
@@ -33,7 +36,7 @@ class ExpectedHypervolumeImprovement(Criterion):
 
     def __init__(self, evidence: Evidence) -> None:
         super().__init__(evidence)
-        self.objectives = [GaussianProcess(self.encoding) for _ in range(evidence.run.n_objectives)]
+        self.objectives = [GaussianProcess(self.encoding) for _ in range(min(evidence.run.n_objectives, _MOST_MODELS))]
         self.failures = GaussianProcess(self.encoding)
 
     def prepare(self, pending: Array) -> Acquisition:
@@ -70,6 +73,9 @@ class _HypervolumeImprovement(Acquisition):
             return
 
         values = _scaled_objectives(scores[:, 1:end], feasible)
+        if run.n_objectives > _MOST_MODELS:
+            groups = np.array_split(run.rng.permutation(run.n_objectives), _MOST_MODELS)
+            values = _scaled_objectives(np.column_stack([values[:, group].mean(axis=1) for group in groups]), feasible)
         for process, y in zip(criterion.objectives, values.T, strict=True):
             self.objectives.append(criterion.model(process, known, y, awaited))
         front = pareto.front_of(values[feasible])

@@ -26,9 +26,11 @@ _PBIL_RATE = 0.4
 _FEASIBLE_SHARE = 0.4
 # A generation is dominated by noise if the standard deviation of its values is below this multiple of the noise's.
 _NOISE_DOMINATED = 5.0
-# After this many evaluations for each variable in that state, a fresh run is worth more.
+# Below this multiple its ranking says as little as on a plateau, and so the step size grows.
+_LOST_IN_NOISE = 2.5
+# After this many evaluations for each variable under dominant noise, a fresh run is worth more.
 _LONGEST_IN_NOISE = 1000
-# In that state the mean is averaged over about the latest 1 / this of the evaluations.
+# Under dominant noise the mean is averaged over about the latest 1 / this of the evaluations.
 _AVERAGING = 4.0
 # A run is given up if it lies behind the best value by this multiple of the range of its recent values.
 _HOPELESS = 5.0
@@ -51,7 +53,7 @@ class CmaRun(Stateful):
             self.cma = Cma(centre[self.ordered], (step_size * self.unit)[self.ordered], dim <= _MOST_CORRELATED)
             self._hold(self.cma)
         self.pbil = Pbil(space.levels[self.unordered].astype(int), space.dim) if len(self.unordered) else None
-        self.surface = SurfaceStep(evidence) if SurfaceStep.suits(space) else None
+        self.surface = SurfaceStep(evidence, self.ordered)
         self.normals = np.empty((0, dim))
         self.medians: list[list[float]] = []
         self.bests: list[list[float]] = []
@@ -92,7 +94,8 @@ class CmaRun(Stateful):
             x = x[self._penalised_order(scores)]
         if self.cma is not None:
             self.cma.learn(x[:, self.ordered], space.low[self.ordered], space.high[self.ordered])
-            if scores[0, :2].tolist() == scores[(3 * len(x)) // 4, :2].tolist():  # a plateau
+            is_flat = scores[0, :2].tolist() == scores[(3 * len(x)) // 4, :2].tolist()
+            if is_flat or noise.signal < _LOST_IN_NOISE * noise.deviation:
                 self.cma.sigma *= 1.3
             if self.surface is not None:
                 self.surface.steer(self.cma, x, scores)

@@ -15,13 +15,10 @@ from cso_plugins.auto.methods.cma_es.distribution import Cma
 from cso_plugins.engine import ranking
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.ranking import VALUE
-from cso_plugins.engine.space import Space
 from cso_plugins.engine.stateful import Stateful
 from cso_plugins.models import quadratic, response_surface
 from cso_plugins.models.response_surface import Surface
 
-# A fit costs the sixth power of the number of variables.
-_MOST_VARIABLES = 20
 # A fit needs this many results for each coefficient of the quadratic.
 _FEWEST = 1.2
 # It uses this many. More are steadier, and less local.
@@ -53,36 +50,37 @@ _RISE = 2.0
 
 
 class SurfaceStep(Stateful):
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence, self.due, self.patience = evidence, 0.0, 1
+    """The quadratic is one of the `ordered` variables, at the choices of the generation's best point."""
 
-    @staticmethod
-    def suits(space: Space) -> bool:
-        return space.dim <= _MOST_VARIABLES and not space.unordered.any()
+    def __init__(self, evidence: Evidence, ordered: Array) -> None:
+        self.evidence, self.ordered, self.due, self.patience = evidence, ordered, 0.0, 1
+        self.low, self.high = evidence.space.low[ordered], evidence.space.high[ordered]
 
     def steer(self, cma: Cma, x: Array, scores: Array) -> None:
         """`x` and `scores` are the generation that it has just learned from."""
         evidence, signal = self.evidence, self.evidence.noise.signal
         if evidence.history.count < self.due or not (ranking.all_feasible(scores) and 0 < signal < math.inf):
             return
-        noise, surface = evidence.noise.deviation / signal, self._fit(cma, scores)
+        noise, surface = evidence.noise.deviation / signal, self._fit(cma, evidence.space.snap(x[0]), scores)
         if surface is not None:
             only_noise = surface.error < _ONLY_NOISE * noise
             # The error is measured in standard deviations of the generation's values. At 1 the fit is ignored.
             trust = 1.0 if only_noise else 1 - surface.error
             self.patience = 1 if trust > 0.3 else min(2 * self.patience, _MOST_PATIENCE)
             if trust > 0:
-                self._move(
-                    cma, surface, trust, _RISE * noise * only_noise, (evidence.space.clip(x) != x).any(axis=1).mean()
-                )
+                x = x[:, self.ordered]
+                clipped = ((x < self.low) | (x > self.high)).any(axis=1).mean()
+                self._move(cma, surface, trust, _RISE * noise * only_noise, clipped)
         self.due = evidence.history.count + self.patience * _REFIT * response_surface.terms(len(cma.mean))
 
-    def _fit(self, cma: Cma, scores: Array) -> Surface | None:
-        evidence, history = self.evidence, self.evidence.history
-        terms, known = response_surface.terms(len(cma.mean)), np.flatnonzero(ranking.valued(history.scores))
+    def _fit(self, cma: Cma, best: Array, scores: Array) -> Surface | None:
+        """The history is limited, so fits rest on ever fewer results for each coefficient, and end at 35 variables."""
+        evidence, history, unordered = self.evidence, self.evidence.history, self.evidence.space.unordered
+        alike = (history.x[:, unordered] == best[unordered]).all(axis=1)
+        terms, known = response_surface.terms(len(cma.mean)), np.flatnonzero(ranking.valued(history.scores) & alike)
         if len(known) < _FEWEST * terms + 2:
             return None
-        z = cma.whiten((history.x[known] - cma.mean) / cma.deviations)
+        z = cma.whiten((history.x[known][:, self.ordered] - cma.mean) / cma.deviations)
         far = (z * z).mean(axis=1)
         noisy = evidence.noise.matters
         rows = np.argsort(far)[: max(int(_WINDOW * terms) + 4, 2 * len(scores), noisy * int((far < _NEAR).sum()))]
@@ -93,19 +91,17 @@ class SurfaceStep(Stateful):
         return response_surface.fit(z[rows], rises, weights)
 
     def _move(self, cma: Cma, surface: Surface, trust: float, rise: float, clipped: float) -> None:
-        space = self.evidence.space
+        dim = len(cma.mean)
         curvatures, axes = np.linalg.eigh(surface.hessian)
         curvatures, slopes = np.maximum(curvatures, 1e-100), surface.gradient @ axes
         # Chance alone spreads the eigenvalues by the square root of their number.
-        curvature_error = surface.standard_error * math.sqrt(space.dim / 5)
-        stiffness = np.maximum(
-            curvatures + _DAMPING * curvature_error, np.abs(slopes) / (_RADIUS * math.sqrt(space.dim))
-        )
+        curvature_error = surface.standard_error * math.sqrt(dim / 5)
+        stiffness = np.maximum(curvatures + _DAMPING * curvature_error, np.abs(slopes) / (_RADIUS * math.sqrt(dim)))
         step = axes @ (-slopes / stiffness)
         mean = cma.draw(step)
-        if (space.clip(mean) != mean).any():
+        if ((mean < self.low) | (mean > self.high)).any():
             back = cma.inverse_root @ axes
-            low, high = (space.low - cma.mean) / cma.deviations, (space.high - cma.mean) / cma.deviations
+            low, high = (self.low - cma.mean) / cma.deviations, (self.high - cma.mean) / cma.deviations
             b, start = (back * stiffness) @ back.T, np.clip(0, low, high)
             try:
                 move = start + quadratic.lowest_in_box(b, back @ slopes + b @ start, low - start, high - start, np.inf)

@@ -14,10 +14,6 @@ from cso_plugins.models import variation
 
 _log = logging.getLogger("cso_plugins.auto")
 
-# A step costs the cube of the number of variables, which is therefore limited.
-_MOST_VARIABLES = 2000
-# The limit under constraints, where a step costs more.
-_MOST_CONSTRAINED = 100
 # A descent counts as slow after this many steps, and some for each variable.
 _USUAL_STEPS = 15
 # The steps that each variable adds.
@@ -44,8 +40,7 @@ class QuasiNewton(Mode):
 
     @classmethod
     def suits(cls, evidence: Evidence) -> bool:
-        most = _MOST_CONSTRAINED if evidence.run.n_constraints else _MOST_VARIABLES
-        return evidence.is_vector_problem and 0 < (~evidence.space.discrete).sum() <= most
+        return evidence.is_vector_problem and not evidence.space.discrete.all()
 
     @property
     def can_start(self) -> bool:

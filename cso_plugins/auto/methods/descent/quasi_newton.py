@@ -18,6 +18,8 @@ from cso_plugins.engine.stateful import Stateful
 from cso_plugins.models import line_search, quadratic
 from cso_plugins.models.warping import Warp, WarpEquation
 
+# The probes of one gradient hold at most this many numbers. So beyond 2,000 variables, each descent moves a subset.
+_MOST_NUMBERS = 4_000_000
 # The length of the first trial step, in units.
 _FIRST_STEP = 0.15
 # BFGS corrects a Hessian that is too small in about d steps, but one that is too large only slowly. So after the first
@@ -41,8 +43,12 @@ _SURVEY_LENGTH = 0.6
 _SURVEY = 0.03, 0.09, 0.3, 1.0
 # The usual number of second-order corrections of an infeasible trial.
 _CORRECTIONS = 1
+# A gradient costs d evaluations. So under constraints each variable allows this many more corrections, and trials.
+_TRIALS_PER_VARIABLE = 0.1
 # Their number where the trial has no value, or the descent has ended.
 _MOST_CORRECTIONS = 5
+# A constraint's penalty is this multiple of its multiplier. With less, steps stray far into the infeasible region.
+_PENALTY = 4.0
 # A warp may fit a step worse than no warp by this share, and still be used for it.
 _SLACK = 0.05
 # The shortest step that counts, in units.
@@ -58,12 +64,15 @@ class Descent(Stateful):
 
     A step is a round of probes for the gradient, then rounds of `trying` lengths along the model's direction. When a
     direction first leads nowhere the probes become central differences; the second time, the descent ends.
+    A step `is_constrained` only if constraints bind, or the plain step would break one. An idle one changes nothing.
     An infeasible trial is followed by a `correction`, and the better of the two stands for its length.
     """
 
     def __init__(self, evidence: Evidence, x: Array, score: Array) -> None:
         self.evidence, self.x, self.score = evidence, x, score
         self.moving = np.flatnonzero(~evidence.space.discrete)
+        if len(self.moving) > (most := max(1, _MOST_NUMBERS // max(len(x), len(score)))):
+            self.moving = np.sort(evidence.rng.choice(self.moving, most, replace=False))
         self.unit, self.spread = evidence.scale.unit_at(x), evidence.spread
         if (self.unit < evidence.scale.extent).any():  # far points say nothing of the values here
             self.spread = min(self.spread, abs(float(score[VALUE])) or self.spread)
@@ -71,6 +80,7 @@ class Descent(Stateful):
         self.slopes = np.zeros((len(self.moving), len(score) - VALUE))  # of the value, then of each constraint
         self.differences = FiniteDifferences(evidence, self.moving, self.unit)
         self.multipliers = self.penalties = np.zeros(evidence.run.n_constraints)
+        self.is_constrained = self._is_bound
         self.last_step = self.direction = np.zeros(len(self.moving))
         self.last_value, self.slope = math.nan, 0.0
         self.line: list[tuple[float, Array, Array]] = []  # each length tried, with its point and score
@@ -128,8 +138,8 @@ class Descent(Stateful):
             self.ended, self.correction, self.slope = True, None, math.nan
 
     @property
-    def _constrained(self) -> bool:
-        return len(self.penalties) > 0
+    def _is_bound(self) -> bool:
+        return len(self.penalties) > 0 and bool(self.score[VIOLATION] or self.evidence.constraints_bind)
 
     @property
     def _error(self) -> float:
@@ -150,7 +160,7 @@ class Descent(Stateful):
         return ((space.low - x) / self.unit)[self.moving], ((space.high - x) / self.unit)[self.moving]
 
     def _probes(self, at: Array) -> Array:
-        error, hessian = (max(self._error, 1e-17), None) if self._constrained else (self._error, self.hessian)
+        error, hessian = (max(self._error, 1e-17), None) if self.is_constrained else (self._error, self.hessian)
         self.differences.plan(at, error, hessian, self._is_coarse and len(self.moving) <= _MOST_ROTATED)
         return self.differences.probes(at)
 
@@ -158,7 +168,7 @@ class Descent(Stateful):
         rises = scores[:, VALUE:] - self.score[VALUE:]
         rises[:, 0] = self.rise(scores[:, VALUE]) if ranking.valued(self.score) else 0.0
         if (slopes := self.differences.measure(x - self.x, rises)) is not None:
-            self._aim(self._learn(np.where(np.isfinite(slopes), slopes, self.slopes * self._constrained)))
+            self._aim(self._learn(np.where(np.isfinite(slopes), slopes, self.slopes * self.is_constrained)))
 
     def _learn(self, slopes: Array) -> Array:
         if self.hessian is None:
@@ -168,15 +178,15 @@ class Descent(Stateful):
             ratio = self._report_step(slopes)
             self.gains = [gain * ratio for gain in self.gains]
             change = (slopes - ratio * self.slopes) @ np.append(1.0, self.multipliers)
-            flattening = min(1, _FEW_VARIABLES / len(slopes)) ** 2 * (self.steps == 1 and not self._constrained)
+            flattening = min(1, _FEW_VARIABLES / len(slopes)) ** 2 * (self.steps == 1 and not self.is_constrained)
             hessian = self.hessian * (ratio * _FLATTENING**flattening)
-            self.hessian = quadratic.learn_curvature(hessian, self.last_step, change, damped=self._constrained)
+            self.hessian = quadratic.learn_curvature(hessian, self.last_step, change, damped=self.is_constrained)
         self.slopes, self.last_step = slopes, np.zeros(len(slopes))
         return self.hessian
 
     def _report_step(self, slopes: Array) -> float:
         """On a quadratic, the trapezoidal rule integrates the slope along a step exactly. Returns the warp's ratio."""
-        if self._constrained:
+        if self.is_constrained:
             return 1.0
         evidence, value = self.evidence, self.score[VALUE]
         along = np.array([self.slopes[:, 0], slopes[:, 0]]) @ self.last_step * self.spread
@@ -206,16 +216,16 @@ class Descent(Stateful):
 
     def _aim(self, hessian: Array) -> None:
         gradient = self.slopes[:, 0]
-        if self._constrained:
-            self.slope = math.nan
-            if found := self._linearised(self.x, self.score).lowest(hessian, gradient):
-                self.direction, self.multipliers, mended = found
-                self.penalties = np.maximum(1.5 * self.multipliers, (self.penalties + 1.5 * self.multipliers) / 2)
-                self.slope = float(gradient @ self.direction - self.penalties @ mended)
-        else:
+        self.is_constrained = self._is_bound
+        if not self.is_constrained:
             largest_gain = _LARGEST_GAIN_RATIO * self.gains[-1] if self.gains else math.inf
             self.direction = quadratic.lowest_in_box(hessian, gradient, *self._room(self.x), largest_gain)
-            self.slope = float(gradient @ self.direction)
+            self.slope, self.multipliers = float(gradient @ self.direction), 0 * self.multipliers
+            # Far from its limit, a constraint's tangent says little. So tangents count once some point was infeasible.
+            predicted = self.score[VALUE + 1 :] + self.direction @ self.slopes[:, 1:]
+            self.is_constrained = bool(self.evidence.landscape.lowest_infeasible < math.inf and (predicted > 0).any())
+        if self.is_constrained:
+            self._aim_within_constraints(hessian, gradient)
         if self._should_survey:
             self._survey(gradient)
         elif -math.inf < self.slope < -self._error / 2:
@@ -224,12 +234,20 @@ class Descent(Stateful):
         else:
             self._end()
 
+    def _aim_within_constraints(self, hessian: Array, gradient: Array) -> None:
+        self.slope = math.nan
+        if found := self._linearised(self.x, self.score).lowest(hessian, gradient):
+            self.direction, self.multipliers, mended = found
+            least = _PENALTY * self.multipliers
+            self.penalties = np.maximum(least, (self.penalties + least) / 2)
+            self.slope = float(gradient @ self.direction - self.penalties @ mended)
+
     @property
     def _should_survey(self) -> bool:
         """Under a logarithm or a root, a plain valley seems rugged until the warp is known."""
         evidence = self.evidence
         suspect = evidence.landscape.ruggedness > RUGGED and evidence.warp.current.is_linear
-        return suspect and not (self.surveyed or self._constrained) and self.leads and self.slope < 0
+        return suspect and not (self.surveyed or self.is_constrained) and self.leads and self.slope < 0
 
     def _survey(self, gradient: Array) -> None:
         """A line search with long, fixed steps, whose wide range of values lets the warp be estimated."""
@@ -239,12 +257,12 @@ class Descent(Stateful):
 
     def _linearised(self, x: Array, score: Array) -> Linearisation:
         digits = float(np.spacing(np.abs(x / self.unit)[self.moving].max() + 0.1))
-        return Linearisation(score[VALUE + 1 :], self.slopes[:, 1:].T, *self._room(x), digits)
+        return Linearisation(score[VALUE + 1 :], self.slopes[:, 1:].T, *self._room(x), digits, self.multipliers > 0)
 
     def _merit(self, score: Array) -> float:
         """The value plus a penalty for each constraint (Han 1977)."""
         merit = self.rise(score[VALUE]) if ranking.valued(self.score) else 0.0
-        if self._constrained:
+        if self.is_constrained:
             merit += self.penalties @ np.maximum(score[VALUE + 1 :], 0)
         elif score[VIOLATION] > 0:
             return math.inf
@@ -260,13 +278,14 @@ class Descent(Stateful):
         new = self.trying
         for entry in zip(new, x, scores, strict=True):
             bisect.insort(self.line, entry, key=lambda entry: entry[0])
-        if not self._constrained and self.leads:
+        if not self.is_constrained and self.leads:
             self._report_line(new)
         lengths, merits = [entry[0] for entry in self.line], [self._merit(entry[2]) for entry in self.line]
         gains = {length: merits[0] - merit for length, merit in zip(lengths, merits, strict=True)}
         gain, earlier_gain = merits[0] - min(merits), max(gains[length] for length in lengths if length not in new)
         length = line_search.next_length(lengths, merits, self.slope) or 0.0
-        content = self._constrained or len(new) > 2 or gain < 1.05 * earlier_gain
+        content = len(new) > 2 or gain < 1.05 * earlier_gain
+        content |= self.is_constrained and len(lengths) > 1 + _TRIALS_PER_VARIABLE * len(self.moving)
         enough = len(lengths) > _MOST_TRIALS + 2 * (len(new) - 1) or (gain > 0 and content)
         if not enough and length not in lengths and length * np.abs(self.direction).max() > _SHORTEST_STEP:
             self._try(length)
@@ -293,10 +312,11 @@ class Descent(Stateful):
     def _correct(self, x: Array, score: Array) -> bool:
         """Plan a step back into the feasible region, by the gradients that are known (a second-order correction)."""
         most = _MOST_CORRECTIONS if self.ended or not ranking.valued(score) else _CORRECTIONS
+        most += int(_TRIALS_PER_VARIABLE * len(self.moving))
         self.correction = None
-        if self._constrained and 0 < score[VIOLATION] < math.inf and self.corrections < most:
+        if self.is_constrained and 0 < score[VIOLATION] < math.inf and self.corrections < most:
             self.corrections += 1
-            if (step := self._linearised(x, score).restoration_step(2.0**self.corrections)) is not None:
+            if (step := self._linearised(x, score).restoration_step(2.0 ** min(self.corrections, 5))) is not None:
                 self.correction = self._moved(step[None], x)[0]
         return self.correction is not None
 
