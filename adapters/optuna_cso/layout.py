@@ -9,12 +9,11 @@ from typing import Self
 import numpy as np
 
 from cso_plugins.engine.arrays import Array
-from cso_plugins.engine.conditions import Condition
+from cso_plugins.engine.conditions import Condition, Spans
 from optuna_cso.outcomes import TrialOutcome
 from optuna_cso.parameters import Parameters
 from optuna_cso.ranges import Point, Range
 
-Spans = tuple[tuple[float, float], ...]
 Rule = dict[str, Spans]  # the values that each switch must have
 
 # A rule has at most this many switches. With more, chance would explain anything.
@@ -187,13 +186,14 @@ class _Table:
     def _spans(self, switch: str, used: Array, absent: Array) -> Spans:
         """The switch's values in the `used` trials. A number's span is open where no trial says otherwise."""
         span, values, present = self._ranges[switch], self._values[switch], self.used[switch]
-        inside = values[used & (present.cumsum() > 0)]  # the switch itself may have been added
-        if not len(inside) or np.isnan(inside).any() or span.levels < 2:
+        first = present.argmax()  # the switch itself may have been added
+        inside = values[first:][used[first:]]
+        if not len(inside) or math.isnan(low := float(inside.min())) or span.levels < 2:
             return ()
         if span.kind == "categorical":
-            return tuple((level, level) for level in np.unique(inside).tolist())
-        low, high, outside = float(inside.min()), float(inside.max()), values[absent]
-        below, above = (outside < low).sum(), (outside > high).sum()
+            return tuple((level, level) for level in sorted(set(inside.tolist())))
+        high, outside = float(inside.max()), values[absent]
+        below, above = np.count_nonzero(outside < low), np.count_nonzero(outside > high)
         is_threshold = max(below, above) == len(outside) and min(len(inside), len(outside)) >= _FEWEST_ON_A_SIDE
         if span.levels > _FEW_LEVELS and not is_threshold:
             return ()

@@ -71,6 +71,7 @@ class StudySwarm:
         self.expects_noise = configure(settings.variant_class, settings.options).expects_noise
         self._workers = _WorkerCount()
         self._builds = 0
+        self._learned: tuple[tuple[int, int], Layout] | None = None  # the latest, by its trials and edition
         self._clear()
         self._outdated = True
 
@@ -136,8 +137,11 @@ class StudySwarm:
         self._review_at = _REVIEW_GROWTH * len(self._seen.finished)
         if not self._settings.variant_class.knows_conditions:
             return Layout(self._seen.parameters.free(self.pins))
-        outcomes = [outcome for outcome, _ in self._seen.finished if self._has_pins(outcome.params)]
-        return Layout.learn(self._seen.parameters, self.pins, outcomes)
+        seen = self._seen
+        if self._learned is None or self._learned[0] != (len(seen.finished), seen.edition):
+            outcomes = [outcome for outcome, _ in seen.finished if self._has_pins(outcome.params)]
+            self._learned = (len(seen.finished), seen.edition), Layout.learn(seen.parameters, self.pins, outcomes)
+        return self._learned[1]
 
     def _refutes_layout(self, outcome: TrialOutcome) -> bool:
         if not (self._settings.variant_class.knows_conditions and self._has_pins(outcome.params)):

@@ -5,11 +5,8 @@ default (Hutter, Hoos and Leyton-Brown 2011). Points that differ only in inactiv
 memory of repeats and to every model.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable
-from functools import reduce
 from graphlib import TopologicalSorter
-from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -17,43 +14,43 @@ import numpy as np
 from cso_plugins.engine.arrays import Array
 from cso_plugins.engine.stateful import Stateful
 
+Spans = tuple[tuple[float, float], ...]
+
 
 class Condition(NamedTuple):
     """A `variable` is active only if the `switch` is, and has a value in one of the (low, high) `spans`.
 
-    Both are columns of a point. A variable with several conditions needs all of them.
+    Both are columns of a point, and the spans do not overlap. A variable with several conditions needs all of them.
     """
 
     variable: int
     switch: int
-    spans: tuple[tuple[float, float], ...]
+    spans: Spans
 
 
 class Conditions(Stateful):
     """Conditions in a space's positions. `defaults` are those of inactive variables, and `switches` is a mask.
 
-    Each of the `rules` is a switch, its spans, and the variables that it governs. A switch's
-    own rules come before those that it governs.
+    `order` lists the positions, each after its switches. `columns`, `low` and `high` describe every span. `counts`
+    marks the variables for which a span meets a condition, their own or a switch's, and `needed` is how many they have.
     """
 
     def __init__(self, conditions: Iterable[Condition], defaults: Array) -> None:
-        governed, parents = defaultdict(list), defaultdict(list)
+        rules: list[set[tuple[int, Spans]]] = [set() for _ in defaults]
         for variable, switch, spans in conditions:
-            governed[switch, spans].append(variable)
-            parents[variable].append(switch)
-        order = {each: place for place, each in enumerate(TopologicalSorter(parents).static_order())}
-        self.rules = [
-            (switch, spans, np.array(governed[switch, spans]))
-            for switch, spans in sorted(governed, key=lambda rule: order[rule[0]])
-        ]
-        self.defaults = defaults
-        self.switches = np.isin(np.arange(len(defaults)), [switch for switch, _ in governed])
+            rules[variable].add((switch, spans))
+        parents = {variable: sorted(switch for switch, _ in own) for variable, own in enumerate(rules)}
+        self.order = list(TopologicalSorter(parents).static_order())
+        for variable in self.order:
+            rules[variable].update(*(rules[switch] for switch in parents[variable]))
+        table = [(rule, span) for rule in sorted(set().union(*rules)) for span in rule[1]]
+        self.columns = np.array([switch for (switch, _), _ in table])
+        self.low, self.high = np.array([span for _, span in table]).T.copy()
+        self.counts = np.array([[rule in own for own in rules] for rule, _ in table], float)
+        self.needed = np.array([len(own) for own in rules], float)
+        self.defaults, self.switches = defaults, np.isin(np.arange(len(defaults)), self.columns)
 
     def active(self, x: Array) -> Array:
         """A mask of the variables that these snapped positions use."""
-        columns, active = x.T, np.ones(x.shape[::-1], bool)
-        for switch, spans, variables in self.rules:
-            value = columns[switch]
-            holds = reduce(or_, ((low <= value) & (value <= high) for low, high in spans))
-            active[variables] &= holds & active[switch]
-        return np.ascontiguousarray(active.T)
+        values = x[..., self.columns]
+        return ((self.low <= values) & (values <= self.high)) @ self.counts == self.needed

@@ -240,12 +240,12 @@ class Space(Stateful):
 
     def _distinct_points(self) -> Array | None:
         """The points of a conditional space that differ in an active variable, unless they are too many to list."""
-        if self.conditions is None:
+        if self.conditions is None or not self.discrete.all():
             return None
         x = self.conditions.defaults[None]
-        for column in dict.fromkeys([*(rule[0] for rule in self.conditions.rules), *range(self.dim)]):
+        for column in self.conditions.order:
             used = self.active(x)[:, column]
-            if (len(x) + max(1, used.sum()) * self.levels[column]) * self.dim > _MOST_LISTED:
+            if (len(x) + used.sum() * self.levels[column]) * self.dim > _MOST_LISTED:
                 return None
             levels = self.positions_of(column)
             varied = x[used].repeat(len(levels), axis=0)

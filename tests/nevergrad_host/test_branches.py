@@ -6,6 +6,7 @@ import statistics
 import nevergrad as ng
 import pytest
 
+from cso_plugins.variants.autocso import AutoCSO
 from nevergrad_cso import ConfiguredCSO
 
 
@@ -56,3 +57,13 @@ def test_a_pickled_optimizer_goes_on_exactly(n):
     drive(optimizer, error, n)
     twin = pickle.loads(pickle.dumps(optimizer))
     assert list(map(error, drive(twin, error, 15))) == list(map(error, drive(optimizer, error, 15)))
+
+
+def test_a_search_that_is_rebuilt_after_an_upgrade_knows_its_branches(monkeypatch):
+    space = ng.p.Choice([ng.p.Tuple(n, ng.p.Choice(range(n))) for n in (3, 5, 8)])
+    optimizer = start(space)
+    values, saved = drive(optimizer, sum, 6), pickle.dumps(optimizer)
+    monkeypatch.setattr(AutoCSO, "revision", AutoCSO.revision + 1)
+    with pytest.warns(UserWarning, match="revision"):
+        optimizer = pickle.loads(saved)
+    assert len({*values, *drive(optimizer, sum, 10)}) == 16
