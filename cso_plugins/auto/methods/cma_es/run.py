@@ -97,7 +97,8 @@ class CmaRun(Stateful):
             is_flat = scores[0, :2].tolist() == scores[(3 * len(x)) // 4, :2].tolist()
             if is_flat or noise.signal < _LOST_IN_NOISE * noise.deviation:
                 self.cma.sigma *= 1.3
-            if self.surface is not None:
+            # Once most variables hardly leave their levels, the samples say too little for a quadratic.
+            if (self.cma.deviations > self._cells(self.cma)).mean() >= 0.5:
                 self.surface.steer(self.cma, x, scores)
             self._hold(self.cma)
         if self.pbil is not None:
@@ -135,14 +136,19 @@ class CmaRun(Stateful):
         weight = math.exp(self.strictness) * values[known].std() / violation[violating].mean()
         return np.argsort(np.where(known, values + weight * violation, np.inf), kind="stable")
 
+    def _cells(self, cma: Cma) -> Array:
+        """The distance between each variable's levels at the mean, which is 0 for a continuous one."""
+        space = self.evidence.space
+        if not space.has_discrete:
+            return np.zeros(len(self.ordered))
+        centre = space.low.copy()
+        centre[self.ordered] = cma.mean
+        return space.cell(space.clip(centre))[self.ordered]
+
     def _hold(self, cma: Cma) -> None:
         """Keep each standard deviation within its limits."""
         space, ordered = self.evidence.space, self.ordered
-        least = 1e-150 * self.unit[ordered]
-        if space.has_discrete:
-            centre = space.low.copy()
-            centre[ordered] = cma.mean
-            least = least + _LEAST_LEVELS * space.cell(space.clip(centre))[ordered]
+        least = 1e-150 * self.unit[ordered] + _LEAST_LEVELS * self._cells(cma)
         cma.limit_deviations(least, np.maximum(least, _WIDEST * (space.high - space.low)[ordered]))
 
     def _is_over(self, scores: Array) -> bool:
