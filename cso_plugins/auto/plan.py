@@ -19,7 +19,7 @@ from cso_plugins.auto.methods.brent_step import BrentStep
 from cso_plugins.auto.methods.cma_es import RestartedCma
 from cso_plugins.auto.methods.descent import LeadingDescent, Multistart, QuasiNewton
 from cso_plugins.auto.methods.evolution import FrontEvolution
-from cso_plugins.auto.methods.exploration import Exploration, Middle
+from cso_plugins.auto.methods.exploration import CoordinateSteps, Exploration, Middle
 from cso_plugins.auto.methods.groups import GroupSearch
 from cso_plugins.auto.methods.mutation import Mutation
 from cso_plugins.auto.methods.refinement import Refinement
@@ -42,6 +42,8 @@ _CHEAP_VARIABLES = 200
 _SHORT_RUN = 500
 # The results that come before the first tiny step: two random points, and the middle of the ranges.
 _BEFORE_FIRST_STEP = 3
+# With more variables than this, the model's own choices gain sooner than steps along each variable.
+_FEW_VARIABLES = 7
 # The size of a space-filling design for a rough objective. Fewer points mislead the models, and more are wasted.
 _ROUGH_DESIGN = 9
 # The same for several objectives.
@@ -83,8 +85,11 @@ def _modelled_results(evidence: Evidence) -> float:
 def _opening_length(evidence: Evidence) -> float:
     """The number of first results for which the model leads. It yields early to a descent that has room to finish."""
     dim = evidence.space.dim
-    has_room = (evidence.clock.length or 0) >= max(100, 30 * dim) and not evidence.seems_rough
-    return min(2 * dim + 3 if has_room else max(30, 5 * dim), _modelled_results(evidence))
+    return min(2 * dim + 3 if _descent_has_room(evidence) else max(30, 5 * dim), _modelled_results(evidence))
+
+
+def _descent_has_room(evidence: Evidence) -> bool:
+    return (evidence.clock.length or 0) >= max(100, 30 * evidence.space.dim) and not evidence.seems_rough
 
 
 def _first_step_is_due(evidence: Evidence, mode: FirstStep) -> bool:
@@ -101,9 +106,16 @@ def _smoothness_test_is_due(evidence: Evidence, mode: SmoothnessTest) -> bool:
     return evidence.clock.remaining > min(2 * evidence.space.dim + 6, 40)
 
 
-def _middle_is_due(evidence: Evidence, mode: Middle) -> bool:
+def _middle_is_due(evidence: Evidence, mode: Mode) -> bool:
     """Unless a warm start has shown the model enough."""
     return len(evidence.first_x) < min(_opening_length(evidence), _ROUGH_DESIGN - 1 + evidence.run.parallel)
+
+
+def _coordinate_steps_are_due(evidence: Evidence, mode: CoordinateSteps) -> bool:
+    """They come one at a time, show nothing on a rough objective, and would only repeat a descent's gradient."""
+    if evidence.run.parallel > 1 or evidence.seems_rough or evidence.landscape.has_ties or _descent_has_room(evidence):
+        return False
+    return evidence.space.dim <= _FEW_VARIABLES and _middle_is_due(evidence, mode)
 
 
 def _zoom_is_due(evidence: Evidence, mode: Zoom) -> bool:
@@ -271,6 +283,7 @@ TURNS: dict[type[Mode], Callable[[Evidence, Any], bool]] = {
     FirstStep: _first_step_is_due,
     SmoothnessTest: _smoothness_test_is_due,
     Middle: _middle_is_due,
+    CoordinateSteps: _coordinate_steps_are_due,
     Resampling: _final_resampling_is_due,
     Exploration: _design_is_due,
 }
