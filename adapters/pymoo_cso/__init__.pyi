@@ -1096,8 +1096,8 @@ class AutoCSO(CatSwarm):
         pop_size: Size of the initial design and the first population, at least 4. None suits the problem. Default:
             None.
         archive_size: Most points on the front that is the result for several objectives. Default: 100.
-        without: Modes to leave out, to see what they earn: seeking, evolving, annealing, stalking, sweeping,
-            pouncing, prowling, exploring, refining, resampling, zooming, tracing. Default: ().
+        without: Modes to leave out, to see what they earn: seeking, evolving, annealing, branching, stalking,
+            sweeping, pouncing, prowling, exploring, refining, resampling, zooming, tracing. Default: ().
         noisy: A point may give another value next time. The result is then the point believed best, with an
             estimate. Default: False.
 

@@ -115,7 +115,8 @@ def _coordinate_steps_are_due(evidence: Evidence, mode: CoordinateSteps) -> bool
     """They come one at a time, show nothing on a rough objective, and would only repeat a descent's gradient."""
     if evidence.run.parallel > 1 or evidence.seems_rough or evidence.landscape.has_ties or _descent_has_room(evidence):
         return False
-    return evidence.space.dim <= _FEW_VARIABLES and _middle_is_due(evidence, mode)
+    # A branch must show what it can reach in its first few results.
+    return evidence.space.dim <= _FEW_VARIABLES and not evidence.run.is_nested and _middle_is_due(evidence, mode)
 
 
 def _zoom_is_due(evidence: Evidence, mode: Zoom) -> bool:

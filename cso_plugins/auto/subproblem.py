@@ -23,7 +23,7 @@ class Subproblem(Stateful):
     ) -> None:
         self.evidence, self.columns, self.base, self.share = evidence, columns, base, share
         self.run = run = Run(evidence.space.select(columns), evidence.rng, None, 1, 1)
-        run.n_constraints = evidence.run.n_constraints
+        run.n_constraints, run.is_nested = evidence.run.n_constraints, True
         self._plan()
         self.rounds = Rounds(evidence.settings.variant, run, np.empty((0, run.space.dim)))
         self.adopt(base, score)

@@ -37,6 +37,7 @@ class Run(Stateful):
     """
 
     outdated: tuple[Array, Array] | None = None
+    is_nested = False  # whether it serves another run, on some of its variables
 
     def __init__(self, space: Space, rng: Rng, budget: int | None, workers: int, front_size: int) -> None:
         self.space, self.rng, self.budget, self.workers, self.front_size = space, rng, budget, workers, front_size

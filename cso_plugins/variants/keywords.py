@@ -114,8 +114,8 @@ class Options(TypedDict, total=False):
     archive_size: int
     """MOCSO, AutoCSO, MOBCSO: Most points on the front that is the result for several objectives."""
     without: str | tuple[str, ...]
-    """AutoCSO: Modes to leave out, to see what they earn: seeking, evolving, annealing, stalking, sweeping, pouncing,
-    prowling, exploring, refining, resampling, zooming, tracing.
+    """AutoCSO: Modes to leave out, to see what they earn: seeking, evolving, annealing, branching, stalking, sweeping,
+    pouncing, prowling, exploring, refining, resampling, zooming, tracing.
     """
     noisy: bool
     """AutoCSO: A point may give another value next time. The result is then the point believed best, with an estimate.

@@ -10,7 +10,6 @@ import pytest
 from cso_plugins import Binary, Permutation, Swarm, minimize
 from cso_plugins.auto import plan
 from cso_plugins.auto.methods.cma_es import RestartedCma
-from cso_plugins.auto.methods.exploration import Middle
 from cso_plugins.auto.mode import Proposal
 from cso_plugins.auto.plan import LABELS
 from cso_plugins.running.arguments import stopping
@@ -173,8 +172,7 @@ def test_a_nan_from_a_mode_is_reported_and_replaced(monkeypatch):
         def propose(self, idle):
             return Proposal(self.evidence.space.clip(np.array([[np.nan, 1.0, 2.0]])))
 
-    monkeypatch.setitem(plan.TURNS, Faulty, lambda evidence, mode: True)
-    monkeypatch.delitem(plan.TURNS, Middle)
+    monkeypatch.setattr(plan, "TURNS", {Faulty: lambda evidence, mode: True, **plan.TURNS})
     swarm = Swarm(BOX, seed=1)
     batch = swarm.ask()
     swarm.tell(batch.ids, bowl(batch.x))
