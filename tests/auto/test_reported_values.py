@@ -117,9 +117,9 @@ def test_each_entry_of_a_guess_gives_its_own_scale(amplitude):
         with np.errstate(all="ignore"):
             return ((peak(p) - peak([amplitude, 4.2, 0.3])) ** 2).mean()
 
-    options = [{"seed": seed, "target": 1e-8} for seed in range(5)]
+    options = [{"seed": seed, "target": 1e-8} for seed in range(10)]
     fits = [optimize.minimize(misfit, [1.25 * amplitude, 4.6, 0.5], method=scipy_method, options=o) for o in options]
-    assert sum(fit.fun < 1e-7 for fit in fits) >= 4
+    assert sum(fit.fun < 1e-7 for fit in fits) >= 9
 
 
 def test_penalties_are_lowered_in_order_and_other_values_are_kept():

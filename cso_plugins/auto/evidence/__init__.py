@@ -112,6 +112,11 @@ class Evidence(Stateful):
         return bool(self.score[VIOLATION] or self.landscape.lowest_infeasible < self.score[VALUE])
 
     @property
+    def first_start(self) -> tuple[Array, Array]:
+        """Where local search begins. Inside wide bounds that is the guess, as the best may lie on a far plateau."""
+        return self.scale.guess if self.scale.guess and self.scale.is_zoomed else (self.x, self.score)
+
+    @property
     def at_local_optimum(self) -> bool:
         return self.landscape.is_stationary(self.score)
 

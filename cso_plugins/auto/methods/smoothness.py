@@ -45,13 +45,13 @@ class FirstStep(Mode):
 
     @property
     def is_ready(self) -> bool:
-        return self.evidence.landscape.responsive is None and bool(ranking.valued(self.evidence.score))
+        return self.evidence.landscape.responsive is None and bool(ranking.valued(self.evidence.first_start[1]))
 
     def propose(self, idle: int) -> Proposal:
         evidence = self.evidence
         length = min(_visible_length(evidence), _LONGEST_FIRST)
-        x = evidence.space.clip(evidence.x + _step(evidence, length))
-        return Proposal(x[None], [(length, evidence.score[VALUE])])
+        x, score = evidence.first_start
+        return Proposal(evidence.space.clip(x + _step(evidence, x, length))[None], [(length, score[VALUE])])
 
     def absorb(self, results: Results) -> None:
         length, before = results.notes[0]
@@ -93,13 +93,14 @@ class SmoothnessTest(Mode):
         evidence, space = self.evidence, self.evidence.space
         if self.has_begun:
             return Proposal(space.clip(self.start + np.outer([2, 3], self.step)))
-        self.start, self.line = evidence.x, evidence.score[None]
+        self.start, score = evidence.first_start if evidence.landscape.smooth is None else (evidence.x, evidence.score)
+        self.line = score[None]
         if evidence.landscape.is_stepped:
             self.least_length = max(self.least_length, _LENGTHENING**2 * _SHORTEST)
         # Only the shortest step can tell rounding, under which it changes nothing, from noise.
         is_first = not (self.least_length or evidence.noise.is_measured)
-        self.length, self.tested_value = _SHORTEST if is_first else self._length(), abs(float(evidence.score[VALUE]))
-        self.step = _step(evidence, self.length)
+        self.length, self.tested_value = _SHORTEST if is_first else self._length(), abs(float(score[VALUE]))
+        self.step = _step(evidence, self.start, self.length)
         return Proposal(space.clip(self.start + np.outer([1, 2, 3] if idle > 1 else [1], self.step)))
 
     def absorb(self, results: Results) -> None:
@@ -152,9 +153,9 @@ def _visible_length(evidence: Evidence) -> float:
     return max(_SHORTEST, _SIGNAL * max(rounding, 10 * noise if noise < _SLIGHT_NOISE else 0.0))
 
 
-def _step(evidence: Evidence, length: float) -> Array:
-    """A step from the best point in every continuous variable, three of which stay inside the bounds."""
-    space, x = evidence.space, evidence.x
+def _step(evidence: Evidence, x: Array, length: float) -> Array:
+    """A step from `x` in every continuous variable, three of which stay inside the bounds."""
+    space = evidence.space
     size = length * evidence.scale.unit_at(x) * evidence.rng.uniform(0.5, 1, space.dim)
     size = np.maximum(size, 1e-12 * np.abs(x))
     return ~space.discrete * np.where(x + 3 * size > space.high, -size, size)

@@ -81,7 +81,7 @@ class QuasiNewton(Mode):
 
 
 class LeadingDescent(QuasiNewton):
-    """From the best point. Inside wide bounds the first starts from the guess, as the best may be on a far plateau."""
+    """From the best point, though the first may start from the user's guess."""
 
     def __init__(self, evidence: Evidence, index: int) -> None:
         super().__init__(evidence, index)
@@ -94,10 +94,9 @@ class LeadingDescent(QuasiNewton):
         return self.descent is not None or (is_new_best and self.can_start)
 
     def propose(self, idle: int) -> Proposal:
-        evidence, guess = self.evidence, self.evidence.scale.guess
+        evidence = self.evidence
         if self.descent is None:
-            from_guess = guess is not None and not self.ended_at and evidence.scale.is_zoomed
-            start = guess if guess and from_guess else (evidence.x, evidence.score)
+            start = (evidence.x, evidence.score) if self.ended_at else evidence.first_start
             self.descent, self.cost = Descent(evidence, *start), 0
         return Proposal(self.descent.propose())
 
