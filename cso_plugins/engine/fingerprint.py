@@ -316,7 +316,8 @@ def _parts_of_class(cls: type) -> Parts:
     written = {
         name: part
         for name, part in vars(cls).items()
-        if isinstance(part, FunctionType) or not (name.startswith(("__", "_abc_")) or inspect.ismemberdescriptor(part))
+        if (isinstance(part, FunctionType) and not name.startswith("__annotate"))
+        or not (name.startswith(("__", "_abc_")) or inspect.ismemberdescriptor(part))
     }
     return _attributes(written | {"__name__": cls.__name__, "__bases__": cls.__bases__})
 

@@ -23,7 +23,8 @@ from tests.running.objectives import SIMULATOR, log, penalising, raising, start_
 
 BOX = [(-4, 5)] * 2
 CALL = {"variant": "CSO", "seed": 1, "checkpoint": "run.json", "catch": Exception}
-METHODS = multiprocessing.get_all_start_methods()
+# loky adds its own methods to the list, if another test has imported it.
+METHODS = [method for method in multiprocessing.get_all_start_methods() if not method.startswith("loky")]
 POOLS = {
     "none": nullcontext,
     "threads": lambda: ThreadPoolExecutor(2),

@@ -95,7 +95,7 @@ def import_object(text: str) -> Any:
         raise ValueError(
             f"cannot load {text!r}: {type(error).__name__}: {error}. Expected module:name or path/to/file.py:name"
         ) from error
-    if is_file and Path(module.__file__ or "").resolve() != path:
+    if is_file and Path(getattr(module, "__file__", None) or "").resolve() != path:
         raise ValueError(f"cannot load {text!r}: another module is called {path.stem!r}; rename the file")
     # The file's neighbours that it imports must travel with it. In a checkout, our own packages lie there too.
     imported = {name for name in sys.modules.keys() - known if name.partition(".")[0] not in known}
@@ -103,4 +103,4 @@ def import_object(text: str) -> Any:
     try:
         return operator.attrgetter(name)(module)
     except AttributeError:
-        raise ValueError(f"cannot load {text!r}: {module.__file__} defines no {name!r}") from None
+        raise ValueError(f"cannot load {text!r}: {source} defines no {name!r}") from None

@@ -139,6 +139,11 @@ class ProcessPool(ExecutorPool):
     def release(self, abandoned: list[Any]) -> None:
         super().release(abandoned)
         self._lanes.close()
+        # A broken pool ends its processes by SIGTERM, which a shield may take for a copy of the job's own signal.
+        # From Python 3.12 the pool would then wait for them for ever.
+        if self._shielded and self.executor._broken:
+            for process in list((self.executor._processes or {}).values()):
+                process.kill()
 
     def _shield_every_process(self, shield: WorkerShield) -> None:
         """A process that never gets a point would die of Ctrl-C, and break the pool under the others."""
