@@ -25,7 +25,7 @@ from cso_plugins.engine.arrays import Array
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests/data/revisions.json"
-LAST_RELEASED = 3  # Users hold files of this revision and earlier ones. Raise it with each release.
+LAST_RELEASED = 4  # Users hold files of this revision and earlier ones. Raise it with each release.
 STRIDE = 10  # every tenth point is written down: a change to one point soon changes the rest
 _AGREEMENT = 1e-9
 _OTHER_KERNELS = ("Prescott", "Sandybridge")

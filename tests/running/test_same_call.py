@@ -201,6 +201,7 @@ def test_a_description_ends_whatever_the_object(monkeypatch):
     assert first == equal and first.text != other.text and not first.unread
 
 
+@pytest.mark.filterwarnings("ignore:It looks like `register_random`")  # Hypothesis warns of its own on Python 3.15
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.lists(st.sets(st.integers(0, 7)), min_size=8, max_size=8), st.permutations(range(8)), st.integers(0, 7))
 def test_a_graph_is_described_alike_in_any_order_of_its_sets(edges, order, changed):

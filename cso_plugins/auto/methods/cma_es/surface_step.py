@@ -25,6 +25,8 @@ _FEWEST = 1.2
 _WINDOW = 2.5
 # The new results for each coefficient between fits.
 _REFIT = 0.2
+# A fit costs the cube of its coefficients. Above this many, those of 20 variables, the interval grows with it.
+_CHEAP_TERMS = 231
 # After fits that could not be trusted, that interval grows by up to this factor.
 _MOST_PATIENCE = 8
 # Under noise, all results are used whose squared distance is below this multiple of a typical sample's.
@@ -71,10 +73,11 @@ class SurfaceStep(Stateful):
                 x = x[:, self.ordered]
                 clipped = ((x < self.low) | (x > self.high)).any(axis=1).mean()
                 self._move(cma, surface, trust, _RISE * noise * only_noise, clipped)
-        self.due = evidence.history.count + self.patience * _REFIT * response_surface.terms(len(cma.mean))
+        terms = response_surface.terms(len(cma.mean))
+        self.due = evidence.history.count + self.patience * _REFIT * terms * max(1, terms / _CHEAP_TERMS) ** 3
 
     def _fit(self, cma: Cma, best: Array, scores: Array) -> Surface | None:
-        """The history is limited, so fits rest on ever fewer results for each coefficient, and end at 35 variables."""
+        """Above 35 variables the history is too short for any fit."""
         evidence, history, unordered = self.evidence, self.evidence.history, self.evidence.space.unordered
         alike = (history.x[:, unordered] == best[unordered]).all(axis=1)
         terms, known = response_surface.terms(len(cma.mean)), np.flatnonzero(ranking.valued(history.scores) & alike)
