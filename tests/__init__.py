@@ -1,0 +1,1 @@
+"""A regular package, or spawned workers would import the `tests` that old versions of ioh install."""
